@@ -1,0 +1,34 @@
+# Windows has no make: book/install.md gives the same steps as plain commands.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: help book test assignments reproduce benchmark
+
+help:
+	@echo "make book         run the notebooks and build the book in _build/html"
+	@echo "make test         run the tests"
+	@echo "make assignments  write the student notebooks and graders to _build/assignments"
+	@echo "make reproduce    recompute every stored result (hours; resumes if stopped)"
+	@echo "make benchmark    time the kernels against their peers"
+
+$(INSTALLED): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "prefcore needs Python 3.11 or later. Name one: make PYTHON=python3.11 ...")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
+	@touch $@
+
+book: $(INSTALLED)
+	$(BIN)/python scripts/build_book.py
+
+test: $(INSTALLED)
+	$(BIN)/python -m pytest
+
+assignments: $(INSTALLED)
+	$(BIN)/python scripts/build_assignments.py
+
+reproduce: $(INSTALLED)
+	$(BIN)/python -m prefcore study reproduce --out _build/reproduce --ship
+
+benchmark: $(INSTALLED)
+	$(BIN)/python -m benchmarks

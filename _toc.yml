@@ -1,0 +1,47 @@
+format: jb-book
+root: notebooks/index
+parts:
+  - caption: Start here
+    chapters:
+      - file: book/install
+      - file: notebooks/design_walkthrough
+  - caption: The ideas
+    chapters:
+      - file: notebooks/roi_indicators
+      - file: notebooks/postprocessing
+      - file: notebooks/algorithms
+  - caption: The paper, rerun
+    chapters:
+      - file: notebooks/rq1
+      - file: notebooks/rq2
+      - file: notebooks/rq3
+      - file: notebooks/reproduction
+        sections:
+          - file: notebooks/supplement_sets
+          - file: notebooks/supplement_population
+          - file: notebooks/supplement_radius
+  - caption: Beyond the paper
+    chapters:
+      - file: notebooks/beyond_settings
+      - file: notebooks/beyond_real_problems
+      - file: notebooks/beyond_irregular
+      - file: notebooks/beyond_several_points
+      - file: notebooks/beyond_selection
+      - file: notebooks/what_to_use
+  - caption: How to
+    chapters:
+      - file: book/select-from-file
+      - file: book/own-problem
+      - file: book/with-pymoo
+      - file: book/rerun
+      - file: book/studies
+      - file: book/own-algorithm
+      - file: book/teaching
+  - caption: Reference
+    chapters:
+      - file: book/api
+      - file: book/options
+      - file: book/file-formats
+      - file: book/study-format
+      - file: notebooks/benchmarks
+      - file: book/bibliography
