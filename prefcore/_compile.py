@@ -1,0 +1,78 @@
+"""The one way in which prefcore compiles a function."""
+
+import hashlib
+import logging
+import sys
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+
+_log = logging.getLogger("prefcore")
+
+
+def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
+    """Compile `function` with numba on its first call, and keep the machine code on disk.
+
+    There is no `fastmath`: it would let a search take different turns on different processors.
+    Keyword arguments go to `numba.njit`.
+
+    Examples
+    --------
+    >>> @kernel
+    ... def double(x):
+    ...     return 2 * x
+    >>> double(21)
+    42
+    """
+    if function is None:
+        return partial(kernel, **options)
+    # A function typed into a notebook or a prompt has no file to keep its machine code beside.
+    on_disk = function.__module__ != "__main__" and Path(function.__code__.co_filename).is_file()
+    name = function.__qualname__
+    if on_disk:
+        # numba names its cache file after the function and watches the function's own file alone.
+        # With this suffix, a change in an imported kernel's file misses the cache too.
+        function.__qualname__ += "_" + _imports_digest(function.__module__)
+    compiled = numba.njit(cache=on_disk, error_model="numpy", **options)(function)
+    compiled.__qualname__ = name
+    return compiled
+
+
+@cache
+def _imports_digest(module: str) -> str:
+    """Fingerprint the sources of all prefcore modules that `module` takes names from."""
+    seen, waiting = {module}, [module]
+    while waiting:
+        for value in list(getattr(sys.modules.get(waiting.pop()), "__dict__", {}).values()):
+            origin = getattr(value, "__module__", None)
+            if isinstance(origin, str) and origin.startswith("prefcore.") and origin not in seen:
+                seen.add(origin)
+                waiting.append(origin)
+    digest = hashlib.sha256()
+    for name in sorted(seen - {module}):
+        digest.update(Path(sys.modules[name].__file__ or "").read_bytes())
+    return digest.hexdigest()[:8]
+
+
+class _CompilationNotice(event.Listener):
+    """Explain the pause, once a process. Loading from the cache does not raise this event."""
+
+    told = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("prefcore."):
+            self.told = True
+            _log.warning(
+                "prefcore: compiling for this machine. It takes some seconds, once per "
+                "installation."
+            )
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilationNotice())

@@ -1,0 +1,16 @@
+"""Warnings that point at the user's line, however deep inside prefcore they arise."""
+
+import inspect
+import warnings
+
+
+class ScaleWarning(UserWarning):
+    """The objectives' ranges differ so much that distances ignore some of them."""
+
+
+def warn(message: str, category: type[Warning] = RuntimeWarning) -> None:
+    """Warn on behalf of the first caller outside prefcore."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("prefcore."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,262 @@
+"""The unbounded archive: every non-dominated solution seen so far."""
+
+import os
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prefcore import _ndtree
+from prefcore._archive_file import read_archive, write_archive
+from prefcore._validation import as_count, as_floats, as_points, as_signs, require_finite
+from prefcore.selection import select_from_front
+from prefcore.solutions import Solutions
+
+
+class Archive:
+    """Keep all non-dominated solutions of a stream, however many there are.
+
+    Of equal objective vectors the first is kept. Members stay in the order of their arrival.
+
+    Parameters
+    ----------
+    n_obj : int
+        Number of objectives.
+    maximize : bool or list of bool, default False
+        Which objectives are maximized.
+
+    Notes
+    -----
+    Members are held in an ND-Tree (Jaszkiewicz and Lust, 2018), so that a new solution is
+    compared with few of them. Memory is linear in the archive and the largest batch.
+
+    Examples
+    --------
+    >>> archive = Archive(2)
+    >>> archive.add([[1, 4], [3, 3], [4, 1]])
+    >>> archive.add([2, 2])
+    >>> archive.F
+    array([[1., 4.],
+           [4., 1.],
+           [2., 2.]])
+    >>> archive.ids
+    array([0, 2, 3])
+    """
+
+    def __init__(self, n_obj: int, maximize: ArrayLike = False) -> None:
+        n_obj = as_count(n_obj, "n_obj")
+        self._signs = as_signs(maximize, n_obj)
+        self._tree = _ndtree.new_tree(n_obj)
+        # Rows are appended to these four, and dominated ones are cleared out when they fill up.
+        self._minimized = np.empty((0, n_obj))
+        self._X: np.ndarray | None = None
+        self._ids = np.empty(0, np.int64)
+        self._alive = np.empty(0, bool)
+        self._n_stored = self._n_added = 0
+
+    @property
+    def n_obj(self) -> int:
+        """Number of objectives."""
+        return len(self._signs)
+
+    @property
+    def maximize(self) -> np.ndarray:
+        """For each objective, whether it is maximized."""
+        return self._signs < 0
+
+    @property
+    def n_added(self) -> int:
+        """Number of rows ever added, dominated and infeasible ones included."""
+        return self._n_added
+
+    @property
+    def F(self) -> np.ndarray:
+        """A copy of the members' objective values, one row a member."""
+        return self._flip(self._minimized.compress(self._alive, axis=0))
+
+    @property
+    def X(self) -> np.ndarray | None:
+        """A copy of the members' decision vectors, or None if none were given."""
+        return None if self._X is None else self._X.compress(self._alive, axis=0)
+
+    @property
+    def ids(self) -> np.ndarray:
+        """Each member's position among all rows ever added, counting from 0."""
+        return self._ids.compress(self._alive)
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self._alive))
+
+    def __repr__(self) -> str:
+        return f"<Archive: {len(self):,} of {self.n_added:,} solutions, {self.n_obj} objectives>"
+
+    def add(self, F: ArrayLike, X: ArrayLike | None = None, CV: ArrayLike | None = None) -> None:
+        """Offer one solution or many. If the input is refused, nothing changes.
+
+        Parameters
+        ----------
+        F : array_like of shape (n, n_obj) or (n_obj,)
+            Objective values. They must be finite, except in infeasible rows.
+        X : array_like of shape (n, n_var) or (n_var,), optional
+            Decision vectors. Give them in every call or in none.
+        CV : array_like of shape (n,) or (n, n_constraints), optional
+            Constraint violations. A row with a value above 0 is infeasible and stays out.
+
+        Examples
+        --------
+        >>> archive = Archive(2, maximize=[True, False])
+        >>> archive.add([[9, 1], [5, 2], [4, 3]], X=[[10], [20], [30]], CV=[0.5, 0, 0])
+        >>> archive.X
+        array([[20]])
+        """
+        points = as_points(F, "F", self.n_obj, finite=False)
+        feasible = _feasible(CV, len(points))
+        require_finite(points, "F", feasible)
+        if len(points) == 0:
+            return
+        decisions = self._as_decisions(X, len(points))
+
+        if self._n_stored + len(points) > len(self._alive):
+            self._make_room(len(points))
+        batch = slice(self._n_stored, self._n_stored + len(points))
+        self._minimized[batch] = self._flip(points)
+        self._ids[batch] = np.arange(self._n_added, self._n_added + len(points))
+        if decisions is not None:
+            if self._X is None:
+                self._X = np.zeros((len(self._alive), decisions.shape[1]), decisions.dtype)
+            self._X = self._X.astype(_common_type(self._X, decisions), copy=False)
+            self._X[batch] = decisions
+        self._n_stored, self._n_added = batch.stop, self._n_added + len(points)
+
+        rows = batch.start + np.flatnonzero(feasible)
+        while (done := _ndtree.update(self._tree, self._minimized, self._alive, rows)) < len(rows):
+            self._tree, rows = _ndtree.grown(self._tree), rows[done:]
+
+    def select(
+        self,
+        ref_point: ArrayLike,
+        k: int = 100,
+        radius: float = 0.1,
+        *,
+        normalize: bool = False,
+        method: str = "idss",
+        iterations: int = 10_000,
+        seed: int = 0,
+    ) -> Solutions:
+        """Pick `k` members near the reference point. The arguments are those of `prefcore.select`.
+
+        Examples
+        --------
+        >>> archive = Archive(2)
+        >>> archive.add([[0.0, 1.0], [0.5, 0.5], [0.6, 0.4], [1.0, 0.0]])
+        >>> archive.select([0.6, 0.4], k=2).ids
+        array([1, 2])
+        """
+        if self.n_added and not len(self):
+            raise ValueError(
+                f"There is nothing to select: none of the {self.n_added:,} solutions was "
+                "feasible. Search for longer, or check the constraints (at most 0 is feasible)."
+            )
+        F, X = self.F, self.X
+        rows = select_from_front(
+            F, ref_point, k, radius, self._signs, normalize, method, iterations, seed
+        ).rows
+        X = None if X is None else X[rows]
+        return Solutions(F[rows], X, np.zeros(len(rows)), self.ids[rows])
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the archive, atomically, as a versioned NumPy ``.npz`` file with no pickle.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> archive = Archive(2)
+        >>> archive.add([[1, 2], [2, 3]])
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     archive.save(pathlib.Path(folder, "run.npz"))
+        ...     Archive.load(pathlib.Path(folder, "run.npz"))
+        <Archive: 1 of 2 solutions, 2 objectives>
+        """
+        write_archive(path, self.F, self.X, self.ids, self.maximize, self.n_added)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read what `save` wrote (see there for an example). Adding can go on where it stopped."""
+        F, X, ids, maximize, n_added = read_archive(path)
+        archive = cls(len(maximize), maximize)
+        archive.add(F, X)
+        if len(archive) != len(F):
+            raise ValueError(f"{path} is damaged: some members dominate others. Restore a copy.")
+        if X is not None and len(X) == 0:
+            archive._X = X
+        archive._ids[: len(ids)], archive._n_added = ids, n_added
+        return archive
+
+    def _flip(self, points: np.ndarray) -> np.ndarray:
+        return points * self._signs if self.maximize.any() else points
+
+    def _as_decisions(self, X: ArrayLike | None, n_rows: int) -> np.ndarray | None:
+        if self._n_added and (X is None) != (self._X is None):
+            earlier = "without" if self._X is None else "with"
+            raise ValueError(f"Earlier rows came {earlier} X. Give X in every call or in none.")
+        if X is None:
+            return None
+        try:
+            decisions = np.asarray(X)
+        except ValueError:
+            raise ValueError("X must have rows of equal length, one row a solution.") from None
+        if decisions.dtype.kind in "US":
+            decisions = np.asarray(X, dtype=object)  # or numbers beside text would become text
+        if decisions.ndim < 2 and n_rows in (1, decisions.size):
+            decisions = decisions.reshape(n_rows, -1)
+        n_var = None if self._X is None else self._X.shape[1]
+        if decisions.ndim != 2 or decisions.shape != (n_rows, n_var or decisions.shape[1]):
+            raise ValueError(
+                f"X must have shape ({n_rows}, {n_var or 'n_var'}), one row for each row of F, "
+                f"but has shape {decisions.shape}."
+            )
+        return decisions
+
+    def _make_room(self, n_new: int) -> None:
+        members = np.flatnonzero(self._alive)
+        capacity = 2 * len(members) + max(n_new, 1024)
+
+        def compacted(rows: np.ndarray) -> np.ndarray:
+            roomy = np.zeros((capacity, *rows.shape[1:]), rows.dtype)
+            rows.take(members, axis=0, out=roomy[: len(members)], mode="clip")
+            return roomy
+
+        # One assignment, so that Ctrl-C cannot leave the parts out of step.
+        self._tree, self._minimized, self._X, self._ids, self._alive, self._n_stored = (
+            _ndtree.renumbered(self._tree, self._alive.cumsum() - 1) if len(self) else self._tree,
+            compacted(self._minimized),
+            None if self._X is None else compacted(self._X),
+            compacted(self._ids),
+            compacted(self._alive),
+            len(members),
+        )
+
+
+def _feasible(CV: ArrayLike | None, n_rows: int) -> np.ndarray:
+    if CV is None or n_rows == 0:
+        return np.ones(n_rows, bool)
+    violations = as_floats(CV, "CV")
+    if violations.ndim < 2 and n_rows in (1, violations.size):
+        violations = violations.reshape(n_rows, -1)
+    if violations.ndim != 2 or len(violations) != n_rows:
+        raise ValueError(
+            f"CV must have one value or one row for each of the {n_rows} rows of F, but has "
+            f"shape {violations.shape}."
+        )
+    if np.isnan(violations).any():
+        raise ValueError(
+            f"CV has NaN in row {np.argwhere(np.isnan(violations))[0, 0]} (counting from 0). "
+            "Give a failed evaluation an infinite violation."
+        )
+    return (violations <= 0).all(axis=1)
+
+
+def _common_type(stored: np.ndarray, new: np.ndarray) -> np.dtype:
+    if stored.dtype == new.dtype or {stored.dtype.kind, new.dtype.kind} <= set("biuf"):
+        return np.promote_types(stored.dtype, new.dtype)
+    return np.dtype(object)
