@@ -33,18 +33,22 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _build_parser() -> argparse.ArgumentParser:
-    from prefcore.cli import study
+    from prefcore.cli import prefpp, score, select, study
 
     parser = _Parser(prog="prefcore", description="Pick k good solutions near a reference point.")
     parser.add_argument("--version", action="version", version=f"prefcore {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (study,):
+    for command in (select, score, prefpp, study):
         command.add_parser(subparsers)
     return parser
 
 
 def _say(message: str) -> None:
     print(f"prefcore: {message}", file=sys.stderr)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _say(f"warning: {message}".replace("normalize=True", "--normalize"))
 
 
 def _describe(error: Exception) -> str:
@@ -81,7 +85,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(stop.code or 0)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            warnings.showwarning = _show_warning
             status = arguments.handler(arguments)
         sys.stdout.flush()
     except BrokenPipeError:

@@ -1,0 +1,142 @@
+"""Formats whose columns have types: NumPy arrays, saved archives and Parquet."""
+
+import io
+import math
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from prefcore._archive_file import read_archive
+from prefcore.files.limits import check_size
+from prefcore.files.table import SAMPLE_ROWS, Block, Row, Table
+
+
+@contextmanager
+def damaged(kind: str) -> Iterator[None]:
+    """Other libraries' parsers fail in many ways on a broken file; the user needs one message."""
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        reason = " ".join(str(error).split())[:150] or type(error).__name__
+        raise ValueError(f"it is a damaged {kind} ({reason}). Save or copy it again.") from error
+
+
+class ArrayTable(Table):
+    def __init__(self, columns: list[np.ndarray], header: list[str] | None) -> None:
+        super().__init__()
+        self._columns = [c.astype(str) if c.dtype.kind == "S" else c for c in columns]
+        self.header, self.width = header, len(columns)
+        self.sample = self.fetch(range(1, min(len(columns[0]), SAMPLE_ROWS) + 1))
+
+    def scan(self, columns: Sequence[int]) -> Iterator[Block]:
+        chosen = [self._columns[j] for j in columns]
+        places = range(1, len(chosen[0]) + 1)
+        yield places, [cells if cells.dtype.kind in "iuf" else cells.tolist() for cells in chosen]
+
+    def fetch(self, places: Sequence[int]) -> list[Row]:
+        return [[_plain(column[place - 1]) for column in self._columns] for place in places]
+
+
+def _plain(value: Any) -> Any:
+    # A narrow float keeps its type, so that it prints as 0.1 and not as 0.10000000149011612.
+    return value if isinstance(value, np.floating) else value.tolist()
+
+
+def open_npy(data: bytes) -> Table:
+    stream = io.BytesIO(data)
+    with damaged(".npy file"):
+        if np.lib.format.read_magic(stream) == (1, 0):
+            shape, _, dtype = np.lib.format.read_array_header_1_0(stream)
+        else:
+            shape, _, dtype = np.lib.format.read_array_header_2_0(stream)
+    if dtype.hasobject:
+        raise ValueError("it holds pickled objects, which are not loaded. Save an array of floats.")
+    if len(shape) != (1 if dtype.names else 2) or 0 in shape or dtype.kind == "c":
+        raise ValueError(
+            f"it holds {dtype} of shape {shape}. Save real numbers with one row for each solution "
+            "and one column for each objective."
+        )
+    check_size(rows=shape[0], columns=math.prod(shape[1:]), size=math.prod(shape) * dtype.itemsize)
+    with damaged(".npy file"):
+        array = np.load(io.BytesIO(data), allow_pickle=False)
+        if dtype.names:
+            return ArrayTable([array[name] for name in dtype.names], list(dtype.names))
+    return ArrayTable(list(array.T), None)
+
+
+def open_archive(data: bytes) -> Table:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "archive.npz")
+        path.write_bytes(data)
+        try:
+            F, X, ids, maximize, _ = read_archive(path)
+        except ValueError as error:
+            raise ValueError(str(error).replace(str(path), "it")) from None
+    variables = [] if X is None else list(X.T)
+    header = ["id"] + [f"x{j + 1}" for j in range(len(variables))]
+    objectives = [f"f{j + 1}" for j in range(F.shape[1])]
+    table = ArrayTable([ids, *variables, *F.T], header + objectives)
+    table.maximized = (len(header) + np.flatnonzero(maximize)).tolist()
+    return table
+
+
+class ParquetTable(Table):
+    def __init__(self, data: bytes) -> None:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        super().__init__()
+        with damaged("Parquet file"):
+            self._file = pq.ParquetFile(pa.BufferReader(data))
+            about = self._file.metadata
+            size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        check_size(rows=about.num_rows, columns=about.num_columns, size=size)
+        self._fields = self._file.schema_arrow.names
+        # pandas gives this name to an index that has none.
+        self.header = ["" if name == "__index_level_0__" else name for name in self._fields]
+        self.width = len(self._fields)
+        self.sample = self.fetch(range(1, min(about.num_rows, SAMPLE_ROWS) + 1))
+
+    def _batches(self) -> Iterator[tuple[range, Any]]:
+        first = 1
+        with damaged("Parquet file"):
+            for batch in self._file.iter_batches(8192):
+                yield range(first, first + len(batch)), batch
+                first += len(batch)
+
+    def scan(self, columns: Sequence[int]) -> Iterator[Block]:
+        from pyarrow import types
+
+        for places, batch in self._batches():
+            yield (
+                places,
+                [
+                    cells.to_numpy(zero_copy_only=False)
+                    if types.is_floating(cells.type) or types.is_integer(cells.type)
+                    else cells.to_pylist()
+                    for cells in map(batch.column, columns)
+                ],
+            )
+
+    def fetch(self, places: Sequence[int]) -> list[Row]:
+        wanted = np.asarray(places, dtype=int)
+        rows: list[Row] = []
+        for span, batch in self._batches():
+            if len(rows) == len(wanted):
+                break
+            part = batch.take(wanted[(wanted >= span.start) & (wanted < span.stop)] - span.start)
+            rows += map(list, zip(*map(_values, part.columns), strict=True))
+        return rows
+
+
+def _values(column: Any) -> list[Any]:
+    values = column.to_pylist()
+    if str(column.type) == "float":
+        return [None if value is None else np.float32(value) for value in values]
+    return values

@@ -1,0 +1,107 @@
+"""Turn the user's names and numbers into columns, and find the objectives when none are given."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from prefcore.files.numbers import is_missing, is_number
+from prefcore.files.table import Table, count, quote
+
+Columns = str | int | Sequence[str | int]
+
+_NUMBERED_OBJECTIVE = re.compile(r"(?:f|obj|objective)[ _]?(\d+)")
+_BOOKKEEPING = re.compile(r"#|id|.*[ _]id|index|no\.?|number|row|run|seed|trial|gen(eration)?")
+_LISTED = 12
+
+
+class ColumnError(ValueError):
+    """The objectives' columns are not there, or it is unclear which they are."""
+
+
+def _fold(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _listing(table: Table, columns: Sequence[int]) -> str:
+    shown = [f"{j + 1} {quote(table.names[j])}".removesuffix(" ''") for j in columns[:_LISTED]]
+    return ", ".join(shown) + (", ..." if len(columns) > _LISTED else "")
+
+
+def resolve(table: Table, wanted: Columns, flag: str) -> list[int]:
+    """Return the positions of columns given by name, or by number from 1."""
+    if isinstance(wanted, str):
+        wanted = (
+            [wanted]
+            if wanted in table.names
+            else next(csv.reader([" ".join(wanted.splitlines())]), [])
+        )
+    keys = [str(key).strip() for key in ([wanted] if isinstance(wanted, int) else wanted)]
+    numbers = {key: int(key) - 1 for key in keys if key.isdecimal()}
+    if not all(0 <= j < table.width for j in numbers.values()):
+        # Then the digits can only be names, as in 0, 1 or 2030, 2050.
+        numbers = {key: j for key, j in numbers.items() if key not in table.names}
+    columns = []
+    for key in keys:
+        if 0 <= numbers.get(key, -1) < table.width:
+            matches = [numbers[key]]
+        else:
+            matches = [j for j, name in enumerate(table.names) if name == key]
+            matches = matches or [j for j, n in enumerate(table.names) if _fold(n) == _fold(key)]
+        if not matches or not key:
+            raise ColumnError(
+                f"{flag} asks for column {quote(key)}, which is not there. The columns"
+                f"{'' if table.header else ' have no header and'} are numbered from 1: "
+                f"{_listing(table, range(table.width))}."
+            )
+        if len(matches) > 1:
+            raise ColumnError(
+                f"several columns are called {quote(key)}. Give {flag} the number of one: "
+                f"{_listing(table, matches)}."
+            )
+        if matches[0] in columns:
+            raise ValueError(f"{flag} names column {quote(key)} twice. Name each column once.")
+        columns += matches
+    return columns
+
+
+def find_objectives(table: Table, n_obj: int | None) -> list[int]:
+    """Return the objectives' columns if there is only one sensible choice; otherwise ask."""
+    names = [_fold(name) for name in table.names]
+    numeric = [j for j in range(table.width) if any(is_number(row[j]) for row in table.sample)]
+    failed = [
+        j
+        for j in range(table.width)
+        if j not in numeric and all(is_missing(row[j]) for row in table.sample)
+    ]
+    if table.header and names[0] in ("", "unnamed: 0") and _is_index(table):
+        numeric = [j for j in numeric if j]
+    numbered = sorted(
+        (int(match[1]), j)
+        for j, name in enumerate(names)
+        if (match := _NUMBERED_OBJECTIVE.fullmatch(name))
+    )
+    ranks = [rank for rank, _ in numbered]
+    is_series = any(ranks == list(range(first, first + len(ranks))) for first in (0, 1))
+    if len(ranks) > 1 and is_series and n_obj in (None, len(ranks)):
+        return [j for _, j in numbered]
+    if len(numeric) < (n_obj or 2):
+        # A column of nothing but NaN is then an objective, to be reported as invalid.
+        numeric = sorted(numeric + failed)
+    expected = n_obj or (2 if table.header else max(2, len(numeric)))
+    if len(numeric) == expected and not any(_BOOKKEEPING.fullmatch(names[j]) for j in numeric):
+        return numeric
+    found = f"{count(len(numeric), 'column')} of numbers ({_listing(table, numeric) or 'none'})"
+    if len(numeric) < expected:
+        raise ColumnError(
+            f"{count(expected, 'objective')} are expected, but it has {found}. Check the reference "
+            "point, name the columns with --objectives, or set --delimiter."
+        )
+    raise ColumnError(
+        f"it is unclear which columns are the {f'{n_obj} ' if n_obj else ''}objectives: it has "
+        f"{found}. Name them with --objectives, by name or by number from 1."
+    )
+
+
+def _is_index(table: Table) -> bool:
+    return all(str(row[0]).strip().isdecimal() for row in table.sample)

@@ -1,0 +1,192 @@
+"""Find the table in rows of cells that may begin with a title, a header and a row of units."""
+
+import re
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import dropwhile, islice
+from operator import itemgetter
+
+from prefcore.files.limits import check_size
+from prefcore.files.numbers import Unreadable, is_blank, is_missing, is_number
+from prefcore.files.table import SAMPLE_ROWS, Block, Record, Row, Table, count, quote
+
+_BLOCK_ROWS = 2048
+_UNIT = re.compile(r"[(\[].*[)\]]|[^\w\s]+|[kmcµ]?[gmsWJNV]|[kMG]?(Pa|Wh|Hz)|h|min|t|°C|EUR|USD")
+_SUMMARY = re.compile(r"(grand )?totals?:?|sum|average|mean", re.I)
+
+
+def used_width(row: Row) -> int:
+    width = len(row)
+    while width and is_blank(row[width - 1]):
+        width -= 1
+    return width
+
+
+def _texts(row: Row) -> list[str]:
+    return ["" if cell is None else str(cell).strip() for cell in row[: used_width(row)]]
+
+
+def _distinct_names(row: Row) -> int:
+    return len({text for text in _texts(row) if text and not is_missing(text)})
+
+
+def _is_units(row: Row) -> bool:
+    texts = [text for text in _texts(row) if text]
+    return not all(map(is_missing, texts)) and all(map(_UNIT.fullmatch, texts))
+
+
+class Grid(Table):
+    """A table that arrives row by row: a text file or a worksheet."""
+
+    # False when runs of spaces separate the cells, so that a blank cell leaves no trace.
+    keeps_blanks = True
+
+    @abstractmethod
+    def records(self) -> Iterator[Record]:
+        """Yield every row that is neither empty nor a comment."""
+
+    def find_layout(self, has_header: bool | None) -> None:
+        top = list(islice(self.records(), SAMPLE_ROWS))
+        check_size(columns=max((len(row) for _, row in top), default=0))
+        rows = [row for _, row in top]
+        numeric_rows = [row for row in rows if any(map(is_number, row))]
+        if not numeric_rows:
+            raise ValueError(
+                f"its first {self.unit}s hold no numbers. If it is a table of results, check "
+                "--delimiter, --encoding, --skip-rows and --no-comments."
+            )
+        # Reversed, so that in a very short file a tie goes to the data and not to a title.
+        usual = Counter(map(len, reversed(numeric_rows))).most_common(1)[0][0]
+        body = [row for row in numeric_rows if len(row) == usual]
+        self.width = max(map(used_width, body))
+        if has_header is None:
+            header, start = self._find_header(top, body)
+        else:
+            header, start = (0, 1) if has_header else (None, 0)
+        if start == len(top):
+            raise ValueError("it has a header and no rows.")
+        self.start = top[start][0]
+        self._header_row = None if header is None else rows[header]
+        if header is not None:
+            self._take_header(rows[header], body)
+        self.sample = [self._fit(place, row) for place, row in top[start:]]
+        skipped = [str(place) for i, (place, _) in enumerate(top[:start]) if i != header]
+        if skipped:
+            span = skipped[0] if len(skipped) == 1 else f"from {skipped[0]} to {skipped[-1]}"
+            self.notes.append(
+                f"Skipped {count(len(skipped), self.unit)} of titles or units ({self.unit} {span})."
+            )
+
+    def _find_header(self, top: list[Record], body: list[Row]) -> tuple[int | None, int]:
+        """Return the positions in `top` of the header, if there is one, and of the first data."""
+        rows = [row for _, row in top]
+        numeric = [
+            j for j in range(self.width) if 2 * sum(is_number(r[j]) for r in body) > len(body)
+        ]
+
+        def numbers_in(row: Row) -> int:
+            return sum(is_number(row[j]) for j in numeric if j < len(row))
+
+        def is_damaged_data(row: Row) -> bool:
+            cells = [row[j] for j in numeric if j < len(row)]
+            if any(map(is_number, cells)):
+                return len(row) == len(body[0]) or all(map(is_number, _texts(row)))
+            gaps = all(is_missing(cell) or is_blank(cell) for cell in cells)
+            return gaps and any(map(is_missing, cells)) and not _is_units(row)
+
+        first = max(range(len(rows)), key=lambda i: numbers_in(rows[i]))
+        if self._has_numbered_header(top[first], body):
+            return first, first + 1
+        candidates = [
+            i
+            for i, row in enumerate(rows[:first])
+            if _distinct_names(row) >= 2
+            and not numbers_in(row)
+            and not is_damaged_data(row)
+            and (self.keeps_blanks or len(row) == self.width or self._lacks_row_label(row, body))
+        ]
+        if not candidates:
+            return None, next((i for i in range(first) if is_damaged_data(rows[i])), first)
+        header = max(
+            candidates,
+            key=lambda i: (not _is_units(rows[i]), min(_distinct_names(rows[i]), self.width), i),
+        )
+        return header, header + 1 + (header + 1 < first and _is_units(rows[header + 1]))
+
+    def _has_numbered_header(self, record: Record, body: list[Row]) -> bool:
+        """pandas names the columns of a bare array 0, 1, ..., which would pass for a solution."""
+        place, row = record
+        texts = _texts(row)
+        names = texts[1:] if texts[0] == "" else texts
+        if not self.keeps_blanks or len(names) < 2 or names != list(map(str, range(len(names)))):
+            return False
+        if texts[0] == "":
+            return True
+        if len(body) == 1 or any(t.isdigit() for r in body if r is not row for t in _texts(r)):
+            self.notes.append(
+                f"Read {self.unit} {place} as a solution; if it numbers the columns, add --header."
+            )
+            return False
+        raise ValueError(
+            f"{self.unit} {place} ({quote(', '.join(names))}) may be a solution, or column names "
+            "as pandas writes them. Say which with --no-header or --header."
+        )
+
+    def _lacks_row_label(self, header: Row, body: list[Row]) -> bool:
+        """R and pandas can leave the name of a first column of row numbers out of the header."""
+        labels = [str(row[0]) for row in body]
+        return (
+            len(body) > 2
+            and len(header) == self.width - 1
+            and any(labels == [str(first + i) for i in range(len(body))] for first in (0, 1))
+        )
+
+    def _take_header(self, row: Row, body: list[Row]) -> None:
+        names = _texts(row)
+        if self._lacks_row_label(row, body):
+            names.insert(0, "")
+        self.width = max(len(names), min(self.width, len(row)))
+        self.header = names + [""] * (self.width - len(names))
+
+    def _fit(self, place: int, row: Row) -> Row:
+        if len(row) < self.width:
+            if self.keeps_blanks:
+                return row + [None] * (self.width - len(row))
+            # There is no telling which cell is the missing one.
+            return [Unreadable(f"has only {len(row)} of {self.width} cells")] * self.width
+        if used_width(row) > self.width:
+            raise ValueError(
+                f"{self.unit} {place} has {used_width(row)} cells, but the table has "
+                f"{count(self.width, 'column')}. Put quotes around a cell that holds the "
+                "separator (a decimal comma too), or set --delimiter or --skip-rows."
+            )
+        return row[: self.width]
+
+    def scan(self, columns: Sequence[int]) -> Iterator[Block]:
+        records = dropwhile(lambda record: record[0] < self.start, self.records())
+        following = list(islice(records, _BLOCK_ROWS))
+        while block := following:
+            following = list(islice(records, _BLOCK_ROWS))
+            if self._header_row is not None:
+                # Files that were joined end to end repeat their header.
+                block = [record for record in block if record[1] != self._header_row]
+            rows = [row if len(row) == self.width else self._fit(at, row) for at, row in block]
+            if not following:
+                self._mark_summaries(rows)
+            yield [place for place, _ in block], [list(map(itemgetter(j), rows)) for j in columns]
+
+    def _mark_summaries(self, rows: list[Row]) -> None:
+        """Keep a closing row of totals from passing for a solution."""
+        for i in reversed(range(1, len(rows))):
+            label = str(rows[i][0]).strip()
+            if not _SUMMARY.fullmatch(label) or sum(r[0] == rows[i][0] for r in rows) > 1:
+                return
+            rows[i] = [Unreadable(f"looks like a summary ({quote(label)})")] * self.width
+
+    def fetch(self, places: Sequence[int]) -> list[Row]:
+        return [self._fit(place, row) for place, row in self.records_at(places)]
+
+    def records_at(self, places: Sequence[int]) -> Iterator[Record]:
+        wanted = set(places)
+        return islice((record for record in self.records() if record[0] in wanted), len(wanted))

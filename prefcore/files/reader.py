@@ -1,0 +1,238 @@
+"""The reader's public face: a file of results as an array, and its rows back out."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import IO, TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prefcore.files.columns import ColumnError, Columns, find_objectives, resolve
+from prefcore.files.numbers import find_decimal_mark
+from prefcore.files.producers import recognize
+from prefcore.files.source import Source, open_table
+from prefcore.files.table import ReadOptions, Table, count, quote
+from prefcore.files.values import read_values
+from prefcore.files.writing import Excerpt, check_distinct, write_excerpt
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
+
+
+@dataclass(frozen=True, eq=False)
+class SolutionFile:
+    r"""The solutions in a file, as returned by `read_solutions`.
+
+    Attributes
+    ----------
+    F : ndarray of shape (n, n_obj)
+        The objective values of the usable rows, in the file's order and with the file's signs.
+    objectives : tuple of str
+        The names of the objectives' columns.
+    maximize : tuple of bool
+        For each objective, whether the caller or the file says that it is maximized.
+    lines : ndarray of shape (n,)
+        Where each row of `F` is in the file: its line or row number, from 1.
+    n_read : int
+        The number of data rows, with those that were left out.
+    notes : tuple of str
+        What was left out or assumed.
+
+    Examples
+    --------
+    >>> import io
+    >>> results = read_solutions(io.BytesIO(b"name,cost,mass\na,1,4\n\nb,2,3\n"))
+    >>> results.objectives, results.lines
+    (('cost', 'mass'), array([2, 4]))
+    """
+
+    F: np.ndarray = field(repr=False)
+    objectives: tuple[str, ...]
+    maximize: tuple[bool, ...]
+    lines: np.ndarray = field(repr=False)
+    n_read: int
+    notes: tuple[str, ...]
+    _table: Table = field(repr=False)
+    _mark: str = field(repr=False)
+    _path: str | None = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.F)
+
+    def _excerpt(self, rows: ArrayLike | None) -> Excerpt:
+        chosen = self.lines if rows is None else self.lines[np.asarray(rows)].reshape(-1)
+        places, order = np.unique(chosen, return_inverse=True)
+        fetched = self._table.fetch(places.tolist())
+        return Excerpt(self._table, [fetched[i] for i in order], self._mark)
+
+    def to_frame(self, rows: ArrayLike | None = None) -> "pd.DataFrame":
+        r"""Return rows with all their columns. Columns that hold only numbers become numeric.
+
+        Parameters
+        ----------
+        rows
+            Positions in `F`, as `prefcore.select` returns them. By default, all.
+
+        Examples
+        --------
+        >>> import io
+        >>> read_solutions(io.BytesIO(b"name;cost;mass\na;1,5;4\nb;2,5;3\n")).to_frame([1])
+          name  cost  mass
+        0    b   2.5     3
+        """
+        return self._excerpt(rows).to_frame()
+
+    def write(
+        self, target: str | os.PathLike[str] | IO[bytes], rows: ArrayLike | None = None
+    ) -> None:
+        r"""Write rows with all their columns, under a header if the input had one.
+
+        Parameters
+        ----------
+        target
+            A path, which may not be the input's, or a binary stream. The extensions ``.tsv``,
+            ``.xlsx`` and ``.parquet`` choose those formats; anything else gets CSV in UTF-8.
+        rows
+            Positions in `F`, as `prefcore.select` returns them. By default, all.
+
+        Examples
+        --------
+        >>> import io
+        >>> output = io.BytesIO()
+        >>> read_solutions(io.BytesIO(b"1.50 4\n2.50 3\n")).write(output, [0])
+        >>> output.getvalue()
+        b'1.50,4\n'
+        """
+        if self._path and isinstance(target, str | os.PathLike):
+            check_distinct(target, self._path)
+        write_excerpt(self._excerpt(rows), target)
+
+
+def read_solutions(
+    source: Source,
+    objectives: Columns | None = None,
+    *,
+    n_obj: int | None = None,
+    maximize: Columns = (),
+    drop_invalid: bool = False,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    skip_rows: int = 0,
+    comments: bool = True,
+    sheet: str | None = None,
+) -> SolutionFile:
+    r"""Read evaluated solutions from text, ``.xlsx``, Parquet, ``.npy`` or a saved archive.
+
+    The content decides the format, and gzip or xz compression is undone. Where a file can be read
+    in more than one way, the error names the command-line flag that settles it; the argument
+    here has the same name (``--drop-invalid`` is `drop_invalid`).
+
+    Parameters
+    ----------
+    source
+        A path or a binary stream.
+    objectives
+        The objectives' columns, by name or by number from 1. Needed only if the file leaves doubt.
+    n_obj
+        The number of objectives to expect.
+    maximize
+        The columns of the objectives that are maximized, given like `objectives`.
+    drop_invalid
+        Leave out rows with a blank, NaN, infinite or unreadable objective instead of refusing.
+    delimiter
+        One character, or ``"comma"``, ``"semicolon"``, ``"tab"`` or ``"space"``.
+    decimal
+        ``"point"`` or ``"comma"``.
+    encoding
+        The encoding of a text file, such as ``"cp1251"``.
+    header
+        Whether the first row, after `skip_rows`, names the columns.
+    skip_rows
+        The number of lines to ignore at the top.
+    comments
+        Whether lines that begin with ``#`` or ``//`` are skipped.
+    sheet
+        The name, or number from 1, of a workbook's sheet.
+
+    Returns
+    -------
+    SolutionFile
+
+    Raises
+    ------
+    ValueError
+        If the file is ambiguous, damaged or too large, or an objective is invalid.
+
+    Examples
+    --------
+    >>> import io
+    >>> file = io.BytesIO(b"run;Cost;Mass\n1;2,5;40\n2;3,5;30\n")
+    >>> read_solutions(file, ["cost", "mass"]).F
+    array([[ 2.5, 40. ],
+           [ 3.5, 30. ]])
+    """
+    if decimal is not None and decimal not in _DECIMAL_MARKS:
+        raise ValueError(f"--decimal must be point or comma, not {decimal!r}.")
+    if skip_rows < 0:
+        raise ValueError(f"--skip-rows must be 0 or more, not {skip_rows}.")
+    path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+    options = ReadOptions(
+        delimiter, encoding, header, skip_rows, comments, None if sheet is None else str(sheet)
+    )
+    try:
+        table = open_table(source, options)
+        if not table.sample:
+            raise ValueError("it has no rows.")
+        declared = recognize(table)
+        if objectives is None:
+            columns = declared.objectives or find_objectives(table, n_obj)
+        else:
+            columns = resolve(table, objectives, "--objectives")
+        _check_count(table, columns, n_obj)
+        maximized = _maximized(table, columns, maximize) + declared.maximized
+        mark = _DECIMAL_MARKS[decimal] if decimal else find_decimal_mark(table, columns)
+        F, lines, n_read = read_values(table, columns, declared.filters, mark, drop_invalid)
+    except ValueError as error:
+        kind = ColumnError if isinstance(error, ColumnError) else ValueError
+        raise kind(f"{path or 'The input'}: {error}") from None
+    if mark == ",":
+        table.notes.append("Read with a decimal comma.")
+    return SolutionFile(
+        F,
+        tuple(map(table.label, columns)),
+        tuple(j in maximized for j in columns),
+        lines,
+        n_read,
+        tuple(table.notes),
+        table,
+        mark,
+        path and os.path.abspath(path),
+    )
+
+
+def _check_count(table: Table, columns: Sequence[int], n_obj: int | None) -> None:
+    if not columns:
+        raise ColumnError("--objectives names no column.")
+    if n_obj not in (None, len(columns)):
+        labels = ", ".join(quote(table.label(j)) for j in columns)
+        raise ColumnError(
+            f"it has {count(len(columns), 'objective')} ({labels}) where {n_obj} are expected. "
+            "Give the reference point one value for each, or choose with --objectives."
+        )
+
+
+def _maximized(table: Table, objectives: Sequence[int], maximize: Columns) -> list[int]:
+    columns = resolve(table, maximize, "--maximize")
+    for j in columns:
+        if j not in objectives:
+            raise ValueError(
+                f"--maximize names {quote(table.label(j))}, which is not an objective. Numbers "
+                f"count the file's columns, and the objectives are "
+                f"{', '.join(str(k + 1) for k in objectives)}."
+            )
+    return columns

@@ -1,0 +1,66 @@
+"""What every format is reduced to: a table that can be scanned by column and fetched by row."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+Row = list[Any]
+# A row and where the user finds it: its line in a text file, or its row elsewhere, from 1.
+Record = tuple[int, Row]
+# The places of some rows, and one sequence of their cells for each column asked for.
+Block = tuple[Sequence[int], list[Any]]
+
+SAMPLE_ROWS = 500
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user settles by hand. `None` means that the file decides."""
+
+    delimiter: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    skip_rows: int = 0
+    comments: bool = True
+    sheet: str | None = None
+
+
+class Table(ABC):
+    unit = "row"
+    width: int
+    header: list[str] | None = None
+    # The first rows, from which the kind of each column is judged.
+    sample: list[Row]
+    # The `#` lines above the data, and the column names that the last of them may give.
+    preamble: Sequence[str] = ()
+    comment_names: list[str] | None = None
+    maximized: Sequence[int] = ()
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+
+    @property
+    def names(self) -> list[str]:
+        return self.header or self.comment_names or [""] * self.width
+
+    def label(self, column: int) -> str:
+        return (self.header and self.header[column]) or f"column {column + 1}"
+
+    @abstractmethod
+    def scan(self, columns: Sequence[int]) -> Iterator[Block]:
+        """Yield the cells of these columns in every data row, a block at a time."""
+
+    @abstractmethod
+    def fetch(self, places: Sequence[int]) -> list[Row]:
+        """Return the whole rows at these places, which ascend."""
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def quote(cell: Any) -> str:
+    """Show a cell in a message: short, and with no control characters."""
+    text = str(cell).strip()
+    return repr(text if len(text) <= 40 else text[:37] + "...")

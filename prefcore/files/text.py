@@ -1,0 +1,190 @@
+"""Text files: split lines into cells, with whichever separator makes a table of them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice, takewhile
+
+from prefcore.files.encoding import FALLBACK, find_encoding
+from prefcore.files.grid import Grid
+from prefcore.files.limits import MAX_COLUMNS, check_size
+from prefcore.files.numbers import SPREADSHEET_ERROR, is_blank, is_number
+from prefcore.files.producers import is_moea_header
+from prefcore.files.table import ReadOptions, Record, Row
+
+SPACES = " "
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": SPACES}
+_SNIFFED_LINES = 100
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.I)
+_SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t]+)')
+_REMARK = re.compile(rf"(?<=\d)\s+(?!{SPREADSHEET_ERROR.pattern})#.*")
+# A header may call its first column "#", and a row may begin with #N/A.
+_COMMENT = re.compile(rf"\s*(?!#[,;]\s*\w|{SPREADSHEET_ERROR.pattern})(#|//|```)")
+
+Lines = Iterator[tuple[int, str]]
+
+
+def open_text(data: bytes, options: ReadOptions) -> Grid:
+    table = TextTable(data, options)
+    table.find_layout(options.header)
+    table.read_comments()
+    return table
+
+
+class TextTable(Grid):
+    unit = "line"
+
+    def __init__(self, data: bytes, options: ReadOptions) -> None:
+        super().__init__()
+        self._data, self._skip, self._comments = data, options.skip_rows, options.comments
+        self._encoding = find_encoding(data, options.encoding)
+        if self._encoding == FALLBACK and not options.encoding:
+            self.notes.append(
+                "Not UTF-8, so read as Windows-1252; if the text looks wrong, set --encoding."
+            )
+        first = next((line for _, line in self._lines() if line.strip()), None)
+        if first is None:
+            raise ValueError("it is empty." if not self._skip else "--skip-rows leaves nothing.")
+        if first.lstrip().startswith(("{", "[[")):
+            raise ValueError("it looks like JSON. Save the solutions as a table, one to a row.")
+        if hint := _EXCEL_HINT.fullmatch(first):
+            self._skip += 1
+        top = takewhile(lambda line: self._is_comment(line) or not line.strip(), self._texts())
+        self.preamble = [line.strip() for line in islice(top, 2 * MAX_COLUMNS) if line.strip()]
+        self.delimiter = _delimiter(options.delimiter) or (hint[1] if hint else self._sniff())
+        self.keeps_blanks = self.delimiter != SPACES
+
+    def _lines(self) -> Lines:
+        stream = io.TextIOWrapper(io.BytesIO(self._data), self._encoding, newline="")
+        return islice(enumerate(stream, 1), self._skip, None)
+
+    def _texts(self) -> Iterator[str]:
+        return (line for _, line in self._lines())
+
+    def _is_comment(self, line: str) -> bool:
+        return self._comments and _COMMENT.match(line) is not None
+
+    def _sniff(self) -> str:
+        # A permutation in an MOEA Framework file is one cell with commas in it.
+        if is_moea_header(self.preamble):
+            _, cells = next(self._split(self._lines(), SPACES), (0, []))
+            if len(cells) > 1 and all(map(is_number, cells[-2:])):
+                return SPACES
+        return max(DELIMITERS.values(), key=self._merit)
+
+    def _merit(self, delimiter: str) -> tuple[int, ...]:
+        """Rate a separator by the table that it makes of the first lines."""
+        rows: list[Row] = []
+        try:
+            for _, row in islice(self._split(self._lines(), delimiter), _SNIFFED_LINES):
+                rows.append(row)
+                if len(row) > MAX_COLUMNS:
+                    break
+        except ValueError:
+            pass  # A quote that fails under this separator: judge by the lines before it.
+        check_size(columns=max(map(len, rows), default=0))
+        numbers = [sum(map(is_number, row)) for row in rows]
+        widths = Counter(len(row) for row, n in zip(rows, numbers, strict=True) if n and row[1:])
+        if not widths:
+            return (0,)
+        width = widths.most_common(1)[0][0]
+        table = [(row, n) for row, n in zip(rows, numbers, strict=True) if len(row) == width]
+        words = sum(sum(not is_blank(cell) for cell in row) - n for row, n in table if n)
+        return (
+            1,
+            2 * len(table) >= len(rows),
+            min(2, max(n for _, n in table)),
+            table[0][1] == 0,  # A header of the same width.
+            sum(n for _, n in table),
+            -words,
+        )
+
+    def _split(self, lines: Lines, delimiter: str) -> Iterator[Record]:
+        filler = delimiter + " \t\r\n\ufeff\x1a"
+        separator = None if delimiter == SPACES else delimiter
+        for place, line in lines:
+            content = line.strip(filler)
+            if not content or (content[0] in "#/`" and self._is_comment(line)):
+                continue
+            if separator is None and "#" in line and self._comments and '"' not in line:
+                line = _REMARK.sub("", line)
+            if '"' not in line and (separator or line.isascii()):
+                yield place, line.rstrip("\r\n").split(separator)
+            elif separator is None:
+                cells = _SPACED_CELL.findall(line.strip())
+                yield place, [bare or quoted.replace('""', '"') for quoted, bare in cells]
+            elif not all(map(is_blank, row := _split_quoted(place, line, lines, delimiter))):
+                yield place, row
+
+    def records(self) -> Iterator[Record]:
+        return self._split(self._lines(), self.delimiter)
+
+    def records_at(self, places: Sequence[int]) -> Iterator[Record]:
+        lines = self._lines()
+        for place in places:
+            found = next(line for line in lines if line[0] == place)
+            yield next(self._split(chain([found], lines), self.delimiter))
+
+    def fetch(self, places: Sequence[int]) -> list[Row]:
+        # Where every separator is followed by a space, that space is part of the separator.
+        padded = all(str(cell)[:1] in ("", " ") for row in self.sample for cell in row[1:] if cell)
+        return [
+            [cell.strip() if cell and (padded or is_number(cell)) else cell for cell in row]
+            for row in super().fetch(places)
+        ]
+
+    def read_comments(self) -> None:
+        """Take column names from `# cost mass`, and say if comments look like rows."""
+        if self.header is None and self.preamble:
+            names = self._cells(self.preamble[-1].lstrip("#"))
+            if len(names) == self.width and not any(map(is_number, names)):
+                self.comment_names = [name.strip() for name in names]
+        if not self._comments or b"#" not in self._data:
+            return
+        for place, line in self._lines():
+            if line[0] == "#" and line[1:2].isalnum() and self._is_comment(line):
+                cells = self._cells(line)
+                if len(cells) == self.width and any(map(is_number, cells)):
+                    self.notes.append(
+                        f"Skipped comments that look like rows, from line {place}; "
+                        "--no-comments reads them."
+                    )
+                    return
+
+    def _cells(self, line: str) -> list[str]:
+        return line.strip().split(None if self.delimiter == SPACES else self.delimiter)
+
+
+def _delimiter(given: str | None) -> str | None:
+    if given is None:
+        return None
+    delimiter = DELIMITERS.get(given.lower(), given.replace("\\t", "\t"))
+    if len(delimiter) != 1 or delimiter in '"\r\n':
+        raise ValueError(f"--delimiter must be one character, or one of {', '.join(DELIMITERS)}.")
+    return delimiter
+
+
+def _split_quoted(place: int, line: str, following: Lines, delimiter: str) -> Row:
+    """Split a line with quotes, taking further lines while a quoted cell is open."""
+    taken = [line]
+
+    def lines() -> Iterator[str]:
+        yield line
+        for _, more in following:
+            taken.append(more)
+            yield more
+
+    spaced = f'{delimiter} "' in line
+    try:
+        row = next(csv.reader(lines(), delimiter=delimiter, skipinitialspace=spaced))
+        if len(taken) > 1 or line.count('"') == 1:
+            # A stray quote must not swallow the rows after it.
+            next(csv.reader(taken, delimiter=delimiter, skipinitialspace=spaced, strict=True))
+    except csv.Error:
+        raise ValueError(
+            f"a quote opens on line {place} and does not close at the end of a cell within "
+            f"{csv.field_size_limit():,} characters. Close it or remove it."
+        ) from None
+    return row

@@ -1,0 +1,64 @@
+"""Read the objective values of a table, and account for every row that is left out."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from prefcore.files.limits import check_size
+from prefcore.files.numbers import Unreadable, check_mark, is_blank, to_numbers
+from prefcore.files.producers import RowFilter
+from prefcore.files.table import Table, count, quote
+
+
+def read_values(
+    table: Table,
+    columns: Sequence[int],
+    filters: Sequence[RowFilter],
+    mark: str,
+    drop_invalid: bool,
+) -> tuple[np.ndarray, np.ndarray, int]:
+    """Return the usable rows' values and places, and the number of rows that were read."""
+    kept_values, kept_places = [], []
+    left_out: Counter[str] = Counter()
+    first_invalid = n_read = 0
+    for places, block in table.scan([*columns, *(rule.column for rule in filters)]):
+        n_read += len(places)
+        check_size(rows=n_read, size=8 * n_read * len(columns))
+        values = np.column_stack([to_numbers(cells, mark) for cells in block[: len(columns)]])
+        keep = np.ones(len(places), bool)
+        for rule, cells in zip(filters, block[len(columns) :], strict=True):
+            passes = rule.keeps(cells)
+            left_out[rule.reason] += int((keep & ~passes).sum())
+            keep &= passes
+        invalid = ~np.isfinite(values) & keep[:, None]
+        for i, j in np.argwhere(invalid):
+            row, label = f"{table.unit} {places[i]}", table.label(columns[j])
+            check_mark(block[j][i], mark, row)
+            if not drop_invalid:
+                raise ValueError(_refusal(block[j][i], row, label))
+            first_invalid = first_invalid or places[i]
+        left_out["invalid"] += int(invalid.any(axis=1).sum())
+        keep &= ~invalid.any(axis=1)
+        kept_values.append(values[keep])
+        kept_places.append(np.asarray(places, dtype=np.int64)[keep])
+    reasons = [
+        f"{count(number, 'row')} {reason}"
+        + (f" (the first is {table.unit} {first_invalid})" if reason == "invalid" else "")
+        for reason, number in left_out.items()
+        if number
+    ]
+    if n_read == left_out.total():
+        raise ValueError(f"no usable row is left: {', '.join(reasons) or 'it has no rows'}.")
+    table.notes += [f"Left out: {reason}." for reason in reasons]
+    return np.concatenate(kept_values), np.concatenate(kept_places), n_read
+
+
+def _refusal(cell: Any, row: str, label: str) -> str:
+    if isinstance(cell, Unreadable):
+        fault = f"{row} {cell}"
+    else:
+        state = "blank" if is_blank(cell) else f"{quote(cell)}, not a finite number"
+        fault = f"{row}: the objective {quote(label)} is {state}"
+    return f"{fault}. Correct it, or leave such rows out with --drop-invalid."

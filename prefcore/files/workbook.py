@@ -1,0 +1,97 @@
+"""Zip files: Excel workbooks, and archives saved by this library."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+from prefcore.files.arrays import damaged, open_archive
+from prefcore.files.grid import Grid, used_width
+from prefcore.files.limits import check_size
+from prefcore.files.numbers import is_number
+from prefcore.files.table import SAMPLE_ROWS, ReadOptions, Record, Table, quote
+
+_EXCEL_ROWS = 1_048_576
+
+
+def open_zip(data: bytes, options: ReadOptions) -> Table:
+    with damaged("zip file"), zipfile.ZipFile(io.BytesIO(data)) as package:
+        members = package.infolist()
+    check_size(size=sum(member.file_size for member in members))
+    names = [member.filename for member in members]
+    if "F.npy" in names:
+        return open_archive(data)
+    if not any(name.startswith("xl/") for name in names):
+        raise ValueError(
+            "it is a zip file, but neither an .xlsx workbook nor a saved archive. Unpack it, or "
+            "save the table as .csv, .xlsx or .npy."
+        )
+    import openpyxl
+
+    with _reading():
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        sheets = [Worksheet(sheet, options) for sheet in book.worksheets]
+    table = _choose(sheets, options.sheet)
+    if len(sheets) > 1:
+        table.notes.append(f"Read the sheet {quote(table.title)}.")
+    table.find_layout(options.header)
+    return table
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    with damaged("workbook"), warnings.catch_warnings():
+        # They are about styles and extensions, which do not touch the values.
+        warnings.filterwarnings("ignore", module="openpyxl")
+        yield
+
+
+class Worksheet(Grid):
+    def __init__(self, sheet: Any, options: ReadOptions) -> None:
+        super().__init__()
+        self.title, self.visible = sheet.title, sheet.sheet_state == "visible"
+        # The size that a sheet declares is often wrong.
+        sheet.reset_dimensions()
+        self._unread = enumerate(sheet.iter_rows(values_only=True), 1)
+        self._read: list[Record] = []
+        self._options = options
+
+    def records(self) -> Iterator[Record]:
+        position = 0
+        while position < len(self._read) or self._read_more():
+            block = self._read[position:]
+            position += len(block)
+            yield from block
+
+    def _read_more(self) -> bool:
+        with _reading():
+            rows = list(islice(self._unread, SAMPLE_ROWS))
+        for place, cells in rows:
+            if place > _EXCEL_ROWS:
+                raise ValueError(f"it is past Excel's limit of {_EXCEL_ROWS:,} rows. Use .csv.")
+            row = list(cells[: used_width(list(cells))])
+            is_comment = self._options.comments and len(row) == 1 and str(row[0])[:2] == "# "
+            if row and place > self._options.skip_rows and not is_comment:
+                self._read.append((place, row))
+        return bool(rows)
+
+    def has_table(self) -> bool:
+        top = islice(self.records(), SAMPLE_ROWS)
+        return self.visible and any(sum(map(is_number, row)) > 1 for _, row in top)
+
+
+def _choose(sheets: list[Worksheet], name: str | None) -> Worksheet:
+    if name is None:
+        found = [sheet for sheet in sheets if sheet.has_table()] or sheets[:1]
+        problem = "several sheets hold numbers"
+    else:
+        found = [sheet for sheet in sheets if sheet.title.casefold() == name.casefold()]
+        found = found or [sheet for i, sheet in enumerate(sheets, 1) if str(i) == name]
+        problem = f"there is no sheet {quote(name)}"
+    if len(found) != 1:
+        titles = ", ".join(quote(sheet.title) for sheet in found or sheets)
+        raise ValueError(f"{problem}. Choose one with --sheet: {titles}.")
+    return found[0]

@@ -1,0 +1,148 @@
+"""Write chosen rows as CSV, TSV, a workbook or Parquet."""
+
+import csv
+import io
+import math
+import os
+import re
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from prefcore._storage import atomic_write
+from prefcore.files.numbers import is_blank, is_number, to_number
+from prefcore.files.table import Row, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike = str | os.PathLike[str]
+
+# Formats that a name would promise and that are not written.
+_NOT_WRITTEN = {".xls", ".ods", ".npy", ".npz", ".json", ".gz", ".xz", ".zip"}
+# Leading zeros, a plus sign or more digits than a spreadsheet keeps make a code, not a quantity.
+_CODE = re.compile(r"0\d+|\+\d+|-?\d{16,}|\d+[dDeE]\d+")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_EXCEL_CELL = 32_767
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    table: Table
+    rows: list[Row]
+    mark: str
+
+    def typed_rows(self) -> list[Row]:
+        """Return the rows, with numbers in place of text in columns that hold nothing else."""
+        rows = [list(row) for row in self.rows]
+        for j in range(self.table.width):
+            if all(is_blank(row[j]) or self._is_quantity(row[j]) for row in rows):
+                for row in rows:
+                    row[j] = self._number(row[j]) if isinstance(row[j], str) else row[j]
+        return rows
+
+    def _is_quantity(self, cell: Any) -> bool:
+        # Only in a text file is a number's type unknown: elsewhere, text was meant as text.
+        return (
+            self.table.unit == "line"
+            and not _CODE.fullmatch(cell)
+            and math.isfinite(to_number(cell, self.mark))
+        )
+
+    def _number(self, cell: str) -> float | None:
+        if is_blank(cell):
+            return None
+        return int(cell) if cell.removeprefix("-").isdecimal() else to_number(cell, self.mark)
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        labels = [self.table.label(j) for j in range(self.table.width)]
+        return pd.DataFrame(self.typed_rows(), columns=labels)
+
+
+def check_distinct(output: PathLike, source: PathLike | int) -> None:
+    """Refuse an output that is the input, by whatever link. `source` may be a file descriptor."""
+    try:
+        same = os.path.isfile(output) and os.path.samestat(os.stat(output), os.stat(source))
+    except OSError:
+        return
+    if same:
+        raise ValueError(f"{output} is the input, and would be overwritten. Choose another name.")
+
+
+def check_format(path: PathLike) -> None:
+    if (suffix := Path(path).suffix.lower()) in _NOT_WRITTEN:
+        raise ValueError(f"Cannot write {suffix} files. Use .csv, .tsv, .xlsx or .parquet.")
+
+
+def save(path: PathLike, content: bytes) -> None:
+    if os.path.exists(path) and not os.path.isfile(path):
+        # A pipe or a device, such as /dev/stdout, must be written to and not replaced.
+        Path(path).write_bytes(content)
+    else:
+        with atomic_write(path) as file:
+            file.write(content)
+
+
+def write_excerpt(excerpt: Excerpt, target: PathLike | IO[bytes]) -> None:
+    if not isinstance(target, str | os.PathLike):
+        target.write(_delimited(excerpt, ","))
+        return
+    check_format(target)
+    match Path(target).suffix.lower():
+        case ".xlsx":
+            save(target, _workbook(excerpt))
+        case ".parquet":
+            save(target, _parquet(excerpt))
+        case suffix:
+            save(target, _delimited(excerpt, "\t" if suffix == ".tsv" else ","))
+
+
+def _delimited(excerpt: Excerpt, delimiter: str) -> bytes:
+    header = [excerpt.table.header] if excerpt.table.header else []
+    lines = []
+    for row in header + excerpt.rows:
+        # The writer quotes a cell for the line-end characters that it uses, so give it both.
+        line = io.StringIO()
+        csv.writer(line, delimiter=delimiter).writerow("" if c is None else str(c) for c in row)
+        lines.append(line.getvalue().removesuffix("\r\n") + "\n")
+    return "".join(lines).encode()
+
+
+def _parquet(excerpt: Excerpt) -> bytes:
+    frame = excerpt.to_frame()
+    repeated = frame.columns.duplicated()
+    frame.columns = [f"{n} ({j + 1})" if repeated[j] else n for j, n in enumerate(frame.columns)]
+    for name in frame.columns[frame.dtypes == "object"]:
+        if len({type(cell) for cell in frame[name].dropna()}) > 1:
+            frame[name] = frame[name].map(str, na_action="ignore")
+    return frame.to_parquet(index=False)
+
+
+def _workbook(excerpt: Excerpt) -> bytes:
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    header = [excerpt.table.header] if excerpt.table.header else []
+    for i, row in enumerate(header + excerpt.typed_rows(), 1):
+        for j, value in enumerate(row, 1):
+            if value is not None:
+                _set_cell(book.active.cell(i, j), value)
+    output = io.BytesIO()
+    book.save(output)
+    return output.getvalue()
+
+
+def _set_cell(cell: Any, value: Any) -> None:
+    if isinstance(value, bool | date | time | timedelta) and not getattr(value, "tzinfo", None):
+        cell.value = value
+        return
+    text = _NOT_IN_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))
+    if len(text) > _EXCEL_CELL:
+        raise ValueError(f"A cell is longer than Excel's {_EXCEL_CELL:,} characters. Write .csv.")
+    is_quantity = not isinstance(value, str) and is_number(value) and math.isfinite(value)
+    # With the type set by hand, =1+1 is no formula, and a float keeps all its digits.
+    cell.value = text
+    cell.data_type = "n" if is_quantity and not _CODE.fullmatch(text) else "s"

@@ -1,0 +1,170 @@
+"""The chosen solutions among all the others."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from numpy.typing import ArrayLike
+
+from prefcore._validation import as_points, as_ref_points
+from prefcore.plots.style import BLACK, BLUE, GRAY, LIGHT_GRAY, literal, styled
+from prefcore.selection import non_dominated
+
+__all__ = ["plot_selection"]
+
+# More than these would only slow the drawing.
+_MOST_POINTS, _MOST_LINES = 10_000, 1_000
+_LONGEST_LABEL = 40
+
+
+@styled()
+def plot_selection(
+    F: ArrayLike,
+    chosen: ArrayLike,
+    ref_point: ArrayLike | None = None,
+    *,
+    labels: Sequence[str] | None = None,
+    maximize: ArrayLike = False,
+) -> Figure:
+    """Draw chosen solutions over the non-dominated ones.
+
+    Two or three objectives give a scatter plot, with a close-up if the choice covers little of a
+    two-objective front. Any other number gives parallel coordinates.
+
+    Parameters
+    ----------
+    F : array_like of shape (n, n_obj)
+        All objective values. Dominated rows are not drawn.
+    chosen : array_like of shape (k,) or (k, n_obj)
+        Row positions in `F`, as `prefcore.select` returns them, or objective values.
+    ref_point : array_like of shape (n_obj,) or (n_ref_points, n_obj), optional
+        The reference point or points.
+    labels : list of str, optional
+        The objectives' names, printed as they stand. By default the columns of a DataFrame, or
+        f1, f2 and so on.
+    maximize : bool or list of bool, default False
+        Which objectives are maximized.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> F = [[0.0, 1.0], [0.5, 0.5], [0.6, 0.4], [1.0, 0.0]]
+    >>> figure = plot_selection(F, [1, 2], [0.5, 0.4], labels=["cost", "mass"])
+    >>> figure.axes[0].get_xlabel()
+    'cost'
+    """
+    points = as_points(F)
+    n_obj = points.shape[1]
+    picked = _picked(points, chosen)
+    wishes = np.empty((0, n_obj)) if ref_point is None else as_ref_points(ref_point, n_obj)
+    if labels is None:
+        labels = list(getattr(F, "columns", [f"f{j + 1}" for j in range(n_obj)]))
+    if len(labels) != n_obj:
+        raise ValueError(f"labels must name each of the {n_obj} objectives, but has {len(labels)}.")
+    names = [literal(_shortened(str(label))) for label in labels]
+    front = points[non_dominated(points, maximize=maximize)]
+    draw = {2: _plane, 3: _space}.get(n_obj, _parallel)
+    figure = draw(front, picked, wishes, names)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return figure
+
+
+def _picked(points: np.ndarray, chosen: ArrayLike) -> np.ndarray:
+    rows = np.asarray(chosen)
+    if rows.ndim == 2 and rows.size:
+        return as_points(chosen, "chosen", points.shape[1])
+    if not rows.size or rows.dtype.kind not in "iu" or rows.min() < 0 or rows.max() >= len(points):
+        raise ValueError(
+            f"chosen must be row positions in F, from 0 to {len(points) - 1}, or objective values "
+            "with one row for each solution."
+        )
+    return points[rows.reshape(-1)]
+
+
+def _shortened(label: str) -> str:
+    label = "".join(letter if letter.isprintable() else " " for letter in label)
+    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+
+
+def _thinned(front: np.ndarray, most: int) -> tuple[np.ndarray, str]:
+    if len(front) <= most:
+        return front, f"non-dominated ({len(front):,})"
+    rows = np.random.default_rng(0).choice(len(front), most, replace=False)
+    return front[rows], f"non-dominated ({most:,} of {len(front):,})"
+
+
+def _scatter(
+    ax: Any, front: np.ndarray, picked: np.ndarray, wishes: np.ndarray, names: list[str]
+) -> None:
+    shown, label = _thinned(front, _MOST_POINTS)
+    ax.plot(*shown.T, ".", color=LIGHT_GRAY, markersize=5, label=label, rasterized=True)
+    ax.plot(*picked.T, "o", color=BLUE, mec="white", mew=0.5, label=f"chosen ({len(picked):,})")
+    if len(wishes):
+        ax.plot(*wishes.T, "^", color=BLACK, markersize=8, label="reference point")
+    ax.set(**dict(zip(("xlabel", "ylabel", "zlabel"), names, strict=False)))
+
+
+def _plane(front: np.ndarray, picked: np.ndarray, wishes: np.ndarray, names: list[str]) -> Figure:
+    low, span = picked.min(axis=0), np.ptp(picked, axis=0)
+    is_speck = ((span > 0) & (span < 0.35 * np.ptp(np.vstack([front, wishes]), axis=0))).all()
+    figure, axes = plt.subplots(
+        1, 1 + is_speck, figsize=(7.6 if is_speck else 5.6, 4), squeeze=False
+    )
+    _scatter(axes[0, 0], front, picked, wishes, names)
+    if is_speck:
+        low, high = low - 0.12 * span, low + 1.12 * span
+        axes[0, 0].add_patch(Rectangle(tuple(low), *(high - low), fill=False, color=GRAY, zorder=3))
+        near = front[((front >= low) & (front <= high)).all(axis=1)]
+        _scatter(axes[0, 1], near, picked, wishes, names)
+        axes[0, 1].set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), title="Close-up")
+        axes[0, 1].locator_params(nbins=5)
+        axes[0, 0].set_title("Whole front")
+    return figure
+
+
+def _space(front: np.ndarray, picked: np.ndarray, wishes: np.ndarray, names: list[str]) -> Figure:
+    figure = plt.figure(figsize=(6.4, 5.4))
+    ax = figure.add_subplot(projection="3d")
+    _scatter(ax, front, picked, wishes, names)
+    ax.view_init(elev=22, azim=40)
+    ax.set_box_aspect(None, zoom=0.88)
+    ax.locator_params(nbins=5)
+    return figure
+
+
+def _parallel(
+    front: np.ndarray, picked: np.ndarray, wishes: np.ndarray, names: list[str]
+) -> Figure:
+    everything = np.vstack([front, picked, wishes])
+    low, high = everything.min(axis=0), everything.max(axis=0)
+    x = np.arange(len(names))
+
+    def heights(points: np.ndarray) -> np.ndarray:
+        return np.where(high > low, (points - low) / np.where(high > low, high - low, 1), 0.5)
+
+    figure, ax = plt.subplots(figsize=(min(24, max(7.6, 0.7 * len(x))), 4.4))
+    shown, label = _thinned(front, _MOST_LINES)
+    for points, style in (
+        (shown, {"color": LIGHT_GRAY, "linewidth": 0.5, "alpha": 0.6, "label": label}),
+        (picked, {"color": BLUE, "linewidth": 1.1, "label": f"chosen ({len(picked):,})"}),
+    ):
+        lines = np.stack(np.broadcast_arrays(x, heights(points)), axis=-1)
+        ax.add_collection(LineCollection(list(lines), **style))  # type: ignore[arg-type]
+    for i, wish in enumerate(heights(wishes)):
+        ax.plot(x, wish, "^--", color=BLACK, label=None if i else "reference point")
+    ax.vlines(x, 0, 1, color=GRAY, linewidth=0.8)
+    for j in range(len(x)):
+        ax.text(j, -0.03, f"{low[j]:.4g}", ha="center", va="top", fontsize=9)
+        ax.text(j, 1.03, f"{high[j]:.4g}", ha="center", va="bottom", fontsize=9)
+    is_crowded = len(x) * max(map(len, names)) > 80
+    ax.set_xticks(x, names, rotation=30 * is_crowded, ha="right" if is_crowded else "center")
+    ax.set(xlim=(-0.3, len(x) - 0.7), ylim=(-0.1, 1.1), yticks=[], frame_on=False)
+    ax.tick_params(length=0)
+    return figure

@@ -1,0 +1,145 @@
+"""Give any pymoo algorithm an unbounded archive."""
+
+import copy
+import weakref
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.individual import Individual
+from pymoo.core.result import Result
+
+from prefcore._warnings import warn
+from prefcore.archive import Archive
+from prefcore.solutions import Solutions
+
+__all__ = ["ArchivedResult", "with_archive"]
+
+_AnyAlgorithm = TypeVar("_AnyAlgorithm", bound=Algorithm)
+
+
+class ArchivedResult(Result):
+    """pymoo's result, with the archive of the whole run. See `with_archive` for an example.
+
+    Attributes
+    ----------
+    archive : prefcore.Archive
+        Every feasible, non-dominated solution that was evaluated. An archive that the algorithm
+        keeps for itself is still at ``result.algorithm.archive``.
+    """
+
+    archive: Any
+
+    def select(
+        self, ref_point: ArrayLike, k: int = 100, radius: float = 0.1, **options: Any
+    ) -> Solutions:
+        """Pick `k` solutions of the archive. The arguments are those of `Archive.select`."""
+        return self.archive.select(ref_point, k, radius, **options)
+
+
+def with_archive(algorithm: _AnyAlgorithm) -> _AnyAlgorithm:
+    """Return a copy of a pymoo algorithm that archives every solution that it evaluates.
+
+    Solutions are recorded when they are evaluated, so offspring that never enter the population
+    count. The search is unchanged: the same seed gives the same run with and without the archive.
+
+    Parameters
+    ----------
+    algorithm : pymoo.core.algorithm.Algorithm
+        Any algorithm, generational or steady-state. It is not modified.
+
+    Returns
+    -------
+    pymoo.core.algorithm.Algorithm
+        For ``minimize``, or for ``ask`` and ``tell``. Its result is an `ArchivedResult`.
+
+    Examples
+    --------
+    >>> from pymoo.algorithms.moo.nsga2 import NSGA2
+    >>> from pymoo.optimize import minimize
+    >>> from pymoo.problems import get_problem
+    >>> algorithm = with_archive(NSGA2(pop_size=20))
+    >>> result = minimize(get_problem("bnh"), algorithm, ("n_eval", 200), seed=1)
+    >>> result.archive.n_added
+    200
+    >>> result.select([40, 20], k=3, normalize=True).X.shape
+    (3, 2)
+    """
+    if not isinstance(algorithm, Algorithm):
+        raise TypeError(
+            f"with_archive takes a pymoo algorithm, as in with_archive(NSGA2()), not {algorithm!r}."
+        )
+    archived: Any = copy.deepcopy(algorithm)
+    if "_recorder" not in vars(archived):
+        # Attributes of the instance, not a made-up subclass: these survive the copies that
+        # minimize makes and the pickles that users keep as checkpoints.
+        archived._recorder = _Recorder()
+        archived.evaluator._eval = partial(_evaluate, archived, archived.evaluator)
+        archived.advance = partial(_advance, archived)
+        archived.result = partial(_result, archived)
+    return archived
+
+
+class _Recorder:
+    def __init__(self) -> None:
+        self.archive: Archive | None = None
+        self.seen: weakref.WeakSet[Individual] = weakref.WeakSet()
+        self._warned = False
+
+    def archive_for(self, problem: Any) -> Archive:
+        if self.archive is None:
+            self.archive = Archive(problem.n_obj)
+        return self.archive
+
+    def record(self, problem: Any, individuals: Any) -> None:
+        # pymoo also evaluates constraints or gradients on their own.
+        scored = [one for one in individuals if one.F is not None and np.size(one.F)]
+        if not scored:
+            return
+        F = np.array([one.F for one in scored], dtype=float).reshape(len(scored), -1)
+        CV = np.array([_violation(one) for one in scored])
+        failed = ~np.isfinite(F).all(axis=1) | np.isnan(CV)
+        if failed.any() and not self._warned:
+            self._warned = True
+            warn("An evaluation gave NaN or infinity. Such solutions stay out of the archive.")
+        X = _decisions(problem, scored)
+        self.archive_for(problem).add(F, X, np.where(failed, np.inf, CV))
+        self.seen.update(scored)
+
+
+def _violation(individual: Individual) -> float:
+    # Not individual.CV: reading it fills a cache, and some algorithms relax it as they search.
+    tolerance = Individual.default_config()["cv_eq"]["eps"]
+    G, H = (np.ravel([] if part is None else part) for part in (individual.G, individual.H))
+    return float(np.maximum(G, 0).sum() + np.maximum(np.abs(H) - tolerance, 0).sum())
+
+
+def _decisions(problem: Any, individuals: list[Individual]) -> np.ndarray:
+    if isinstance(individuals[0].X, dict):
+        return np.array([[one.X[name] for name in problem.vars] for one in individuals], object)
+    return np.array([one.X for one in individuals]).reshape(len(individuals), -1)
+
+
+def _evaluate(algorithm: Any, evaluator: Any, problem: Any, pop: Any, *args: Any, **kw: Any) -> Any:
+    outcome = type(evaluator)._eval(evaluator, problem, pop, *args, **kw)
+    algorithm._recorder.record(algorithm.problem, pop)
+    return outcome
+
+
+def _advance(algorithm: Any, infills: Any = None, **kwargs: Any) -> Any:
+    # With ask and tell, or a first population evaluated beforehand, the evaluator saw nothing.
+    if infills is not None:
+        recorder = algorithm._recorder
+        told = [infills] if isinstance(infills, Individual) else infills
+        recorder.record(algorithm.problem, [one for one in told if one not in recorder.seen])
+    return type(algorithm).advance(algorithm, infills, **kwargs)
+
+
+def _result(algorithm: Any) -> ArchivedResult:
+    result = ArchivedResult()
+    vars(result).update(vars(type(algorithm).result(algorithm)))
+    result.archive = algorithm._recorder.archive_for(algorithm.problem)
+    result.algorithm = algorithm
+    return result
