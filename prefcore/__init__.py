@@ -2,8 +2,12 @@
 
 from prefcore._version import __version__
 from prefcore._warnings import ScaleWarning
+from prefcore.algorithms.optimizer import Optimizer
+from prefcore.algorithms.result import Result
+from prefcore.algorithms.solve import optimize
 from prefcore.archive import Archive
 from prefcore.indicators import igd, igd_c, igd_plus, igd_plus_c
+from prefcore.problems import dtlz
 from prefcore.region import roi
 from prefcore.selection import Selection, explain_selection, non_dominated, select
 from prefcore.solutions import Solutions
@@ -11,10 +15,13 @@ from prefcore.subsets import idss
 
 __all__ = [
     "Archive",
+    "Optimizer",
+    "Result",
     "ScaleWarning",
     "Selection",
     "Solutions",
     "__version__",
+    "dtlz",
     "explain_selection",
     "idss",
     "igd",
@@ -22,6 +29,7 @@ __all__ = [
     "igd_plus",
     "igd_plus_c",
     "non_dominated",
+    "optimize",
     "roi",
     "select",
 ]

@@ -1,0 +1,21 @@
+"""The algorithms, and the parts from which to build another."""
+
+from prefcore._compile import kernel
+from prefcore.algorithms.algorithm import Algorithm, Option
+from prefcore.algorithms.catalog import ALGORITHM_NAMES, PAPER_ALGORITHMS, get_algorithm
+from prefcore.algorithms.ranking import pareto_fronts
+from prefcore.algorithms.state import State
+from prefcore.algorithms.survival import contenders, keep
+
+__all__ = [
+    "ALGORITHM_NAMES",
+    "PAPER_ALGORITHMS",
+    "Algorithm",
+    "Option",
+    "State",
+    "contenders",
+    "get_algorithm",
+    "keep",
+    "kernel",
+    "pareto_fronts",
+]

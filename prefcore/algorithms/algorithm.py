@@ -1,0 +1,146 @@
+"""How an algorithm and its options are declared."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from prefcore._validation import as_count, as_flag, as_floats, as_number
+from prefcore.algorithms.state import State
+from prefcore.algorithms.variation import breed_by_tournament
+
+PRESETS = ("standard", "paper")
+
+
+@dataclass(frozen=True)
+class Option:
+    """One setting of an algorithm.
+
+    Parameters
+    ----------
+    default : bool, int, float or None
+        Its value under ``preset="standard"``. The type of the default is the option's type.
+    doc : str
+        What it does.
+    least, most : float
+        The allowed range of a number.
+    paper : optional
+        Its value under ``preset="paper"``, where that differs.
+
+    Examples
+    --------
+    >>> Option(0.5, "Share of the population to keep.", most=1).check("share", 0.25)
+    0.25
+    """
+
+    default: Any
+    doc: str
+    least: float = 0.0
+    most: float = math.inf
+    paper: Any = None
+
+    def check(self, name: str, value: Any) -> Any:
+        """Return `value` as the option's type, or raise an error that names the option."""
+        if value is None and self.default is None:
+            return None
+        if isinstance(self.default, bool):
+            return as_flag(value, name)
+        if isinstance(self.default, int):
+            return as_count(value, name, int(self.least))
+        if math.isinf(number := as_number(value, name, self.least, self.most)):
+            raise ValueError(f"{name} must be finite, but is {value!r}.")
+        return number
+
+
+class _Weights(Option):
+    def check(self, name: str, value: Any) -> Any:
+        if value is None:
+            return None
+        weights = as_floats(value, name)
+        if weights.ndim != 1 or not len(weights) or not ((weights > 0) & (weights < np.inf)).all():
+            raise ValueError(f"{name} must be one positive number an objective, but is {value!r}.")
+        return weights.tolist()
+
+
+MUTATION = {
+    "mutation_prob": Option(None, "Chance that a variable mutates. None is 1 / n_var.", most=1),
+    "mutation_eta": Option(20.0, "Index of polynomial mutation. Larger means smaller steps."),
+}
+VARIATION = {
+    "crossover_prob": Option(0.9, "Chance that two parents are crossed.", most=1),
+    "crossover_eta": Option(20.0, "Index of SBX. Larger keeps children nearer their parents."),
+    **MUTATION,
+}
+WEIGHTED = {
+    **VARIATION,
+    "weights": _Weights(None, "Importance of each objective, scaled to sum 1. None is equal."),
+}
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """An algorithm is two steps that the shared loop calls in turn.
+
+    If both are compiled with `kernel`, a built-in problem is solved without leaving machine code.
+    Plain Python functions work too, more slowly.
+
+    Parameters
+    ----------
+    name : str
+        As it is printed.
+    survive : callable
+        ``survive(state, n_children)`` decides who the next parents are, once the children have
+        been evaluated. The first population arrives as children without parents.
+    breed : callable, optional
+        ``breed(state)`` writes children to ``state.X``, after the parents, and returns how many.
+        The default is tournaments, SBX and polynomial mutation.
+    options : mapping of str to Option
+        The algorithm's own settings. Their values are ``state.options``, in this order.
+    shared_options : mapping of str to Option
+        The settings of variation and weighting that apply.
+    prepare : callable, optional
+        ``prepare(state)`` returns the state with `tables` and `indices` filled in.
+    slug : str
+        A name that stays distinct where letter case is ignored, as in file names.
+    several_ref_points : bool
+        Whether it can search near more than one reference point.
+    version : int
+        Rises when results would change, so that a study does not reuse older ones.
+
+    Examples
+    --------
+    >>> from prefcore.algorithms import get_algorithm
+    >>> get_algorithm("r-NSGA-II").settings("paper", {"delta": 0.3})["delta"]
+    0.3
+    """
+
+    name: str
+    survive: Callable[[State, int], None]
+    breed: Callable[[State], int] = field(default_factory=lambda: breed_by_tournament)
+    options: Mapping[str, Option] = field(default_factory=dict)
+    shared_options: Mapping[str, Option] = field(default_factory=lambda: VARIATION)
+    prepare: Callable[[State], State] | None = None
+    slug: str = ""
+    several_ref_points: bool = False
+    version: int = 1
+
+    def settings(
+        self, preset: str = "standard", options: Mapping[str, Any] | None = None
+    ) -> dict[str, Any]:
+        """Return the value of every option: the preset's, unless `options` gives another."""
+        if preset not in PRESETS:
+            raise ValueError(f"preset must be 'standard' or 'paper', but is {preset!r}.")
+        declared = {**self.options, **self.shared_options}
+        values = {
+            name: option.paper if preset == "paper" and option.paper is not None else option.default
+            for name, option in declared.items()
+        }
+        for name, value in (options or {}).items():
+            if name not in declared:
+                raise ValueError(
+                    f"{self.name} has no option {name!r}. Its options are {', '.join(declared)}."
+                )
+            values[name] = declared[name].check(name, value)
+        return values

@@ -1,0 +1,111 @@
+"""The one loop behind every algorithm: ask for children, evaluate them, tell the algorithm.
+
+A generational algorithm hands out a population at a time and a steady-state one a single child.
+`ask` and `tell` run as they stand for a Python problem, and are compiled into `_run` for a
+built-in one. That takes its steps as function pointers, so it is compiled once for all of them.
+"""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.extending import register_jitable
+
+from prefcore._compile import kernel
+from prefcore._random import uniform
+from prefcore.algorithms.algorithm import Algorithm
+from prefcore.algorithms.state import N_EVALS, N_PARENTS, State
+from prefcore.problems import EVALUATE, BuiltinProblem
+
+
+@register_jitable(_nrt=False)
+def ask(state: State, breed: Callable[[State], int]) -> int:
+    """Write the next candidates to `state.X`, after the parents, and return how many."""
+    return breed(state) if state.counts[N_PARENTS] else _scatter(state)
+
+
+@register_jitable(_nrt=False)
+def tell(state: State, survive: Callable[[State, int], None], n_children: int) -> None:
+    """Take in the first `n_children` candidates, whose F and CV have been filled in."""
+    _register(state, n_children)
+    survive(state, n_children)
+    state.counts[N_PARENTS] = min(state.counts[N_PARENTS] + n_children, state.pop_size)
+
+
+@kernel(_nrt=False)
+def _scatter(state: State) -> int:
+    for row in range(state.pop_size):
+        for j in range(len(state.lower)):
+            span = state.upper[j] - state.lower[j]
+            state.X[row, j] = min(state.lower[j] + uniform(state.random) * span, state.upper[j])
+    return state.pop_size
+
+
+@kernel(_nrt=False)
+def _register(state: State, n_children: int) -> None:
+    for row in range(state.counts[N_PARENTS], state.counts[N_PARENTS] + n_children):
+        state.ids[row] = state.counts[N_EVALS]
+        state.counts[N_EVALS] += 1
+        for j in range(len(state.ideal)):
+            state.judged[row, j] = state.F[row, j]
+            if state.CV[row] == 0:
+                state.ideal[j] = min(state.ideal[j], state.F[row, j])
+
+
+@kernel(_nrt=False)
+def _run(
+    state: State,
+    breed: Any,
+    survive: Any,
+    evaluate: Any,
+    parameters: np.ndarray,
+    signs: np.ndarray,
+    X: np.ndarray,
+    F: np.ndarray,
+    CV: np.ndarray,
+    count: int,
+) -> tuple[int, int]:
+    logged = 0
+    while True:
+        n_children = ask(state, breed)
+        for row in range(state.counts[N_PARENTS], state.counts[N_PARENTS] + n_children):
+            violation = evaluate(state.X[row], F[logged], parameters)
+            for j in range(X.shape[1]):
+                X[logged, j] = state.X[row, j]
+            for j in range(len(signs)):
+                state.F[row, j] = F[logged, j] * signs[j]
+            state.CV[row] = CV[logged] = violation
+            logged += 1
+        if logged >= count:
+            return logged, n_children
+        tell(state, survive, n_children)
+
+
+def compiled_loop(
+    state: State, algorithm: Algorithm, problem: BuiltinProblem, signs: np.ndarray
+) -> Callable[[int], tuple[np.ndarray, np.ndarray, np.ndarray, int]]:
+    """Return a function that evaluates at least `count` more solutions without leaving C speed.
+
+    It returns their X, F and CV, and the size of the last batch. That batch has not been told,
+    because the budget or a checkpoint may cut it short.
+    """
+    state_type, vector, table = numba.typeof(state), types.float64[::1], types.float64[:, ::1]
+    signatures = (types.int64(state_type), types.void(state_type, types.int64), EVALUATE)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", numba.NumbaExperimentalFeatureWarning)
+        pointers = (types.FunctionType(signature) for signature in signatures)
+        run = _run.compile(
+            (state_type, *pointers, vector, vector, table, table, vector, types.int64)
+        )
+    steps = (algorithm.breed, algorithm.survive, problem.kernel)
+
+    def advance(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+        room = count + state.pop_size
+        X, F, CV = np.empty((room, problem.n_var)), np.empty((room, problem.n_obj)), np.empty(room)
+        logged, n_last = run(state, *steps, problem.parameters, signs, X, F, CV, count)
+        return X[:logged], F[:logged], CV[:logged], n_last
+
+    return advance

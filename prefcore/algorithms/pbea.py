@@ -1,0 +1,108 @@
+"""PBEA (Thiele et al., 2009): IBEA whose indicator is weighted by an achievement function."""
+
+from typing import Any
+
+import numpy as np
+
+from prefcore._compile import kernel
+from prefcore._lanes import (
+    WIDTH,
+    argmin,
+    by_objective,
+    exp,
+    filled,
+    load,
+    maximum,
+    padded,
+    store,
+    where,
+)
+from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
+from prefcore.algorithms.state import State
+from prefcore.algorithms.survival import contenders, keep
+from prefcore.region import extent
+
+
+@kernel
+def survive(state: State, n_children: int) -> None:
+    """With I(a, b) = eps+(a, b) / (s(b) + delta - min s), drop the least fit one by one."""
+    delta, kappa, rho = state.options
+    rows, F = contenders(state, n_children)
+    low, span = extent(F)
+    achievement = np.empty(len(F))
+    for b in range(len(F)):
+        worst, total = -np.inf, 0.0
+        for j in range(F.shape[1]):
+            gap = (F[b, j] - state.ref_points[0, j]) / state.scale[j]
+            worst, total = max(worst, state.weights[j] * gap), total + gap
+            F[b, j] = (F[b, j] - low[j]) / span[j]
+        achievement[b] = worst + rho * total
+    divisors, best = achievement, achievement.min()
+    for b in range(len(F)):
+        divisors[b] = achievement[b] - best + delta
+
+    table, rates = by_objective(F, 0.0), padded(1, len(F), 0.0)
+    largest = _largest_indicator(F, divisors)
+    for b in range(len(F)):
+        rates[0, b] = -1 / (divisors[b] * largest * kappa)
+    # Terms are computed again on removal, which is faster than fetching them from a large matrix.
+    fitness = padded(1, len(F), np.inf)
+    for start in range(0, len(F), WIDTH):
+        sums = filled(0.0)
+        for a in range(len(F)):
+            itself = 1 << (a - start) if 0 <= a - start < WIDTH else 0
+            sums -= where(itself, 0.0, _terms(F, a, table, rates, start))
+        store(fitness, 0, start, where((1 << min(WIDTH, len(F) - start)) - 1, sums, np.inf))
+    for _ in range(len(F) - state.pop_size):
+        worst = argmin(fitness, 0)
+        fitness[0, worst] = np.inf
+        for start in range(0, len(F), WIDTH):
+            store(
+                fitness, 0, start, load(fitness, 0, start) + _terms(F, worst, table, rates, start)
+            )
+
+    burden = np.empty(len(F))  # smaller is better, and the removed are last
+    for b in range(len(F)):
+        burden[b] = -fitness[0, b] if fitness[0, b] < np.inf else np.inf
+    keep(state, n_children, rows, [np.arange(len(F))], burden)
+
+
+@kernel(_nrt=False, forceinline=True)
+def _terms(F: np.ndarray, a: int, table: np.ndarray, rates: np.ndarray, start: int) -> Any:
+    """Return exp(-I(a, b) / (c kappa)) for the lanes of b from `start`."""
+    epsilon = filled(-np.inf)
+    for j in range(F.shape[1]):
+        epsilon = maximum(F[a, j] - load(table, j, start), epsilon)
+    return exp(epsilon * load(rates, 0, start))
+
+
+@kernel
+def _largest_indicator(F: np.ndarray, divisors: np.ndarray) -> float:
+    """Return c = max |I(a, b)| for values scaled to [0, 1], without visiting most pairs."""
+    largest = 0.0
+    for j in range(F.shape[1]):
+        high = F[:, j].max()
+        for b in range(len(F)):
+            largest = max(largest, (high - F[b, j]) / divisors[b])
+    # eps+(a, b) is negative where a dominates b, but by no more than b's smallest value.
+    for b in range(len(F)):
+        if F[b].min() > largest * divisors[b]:
+            for a in range(len(F)):
+                lead = np.inf
+                for j in range(F.shape[1]):
+                    lead = min(lead, F[b, j] - F[a, j])
+                largest = max(largest, lead / divisors[b])
+    return largest if largest > 0 else 1.0
+
+
+ALGORITHM = Algorithm(
+    "PBEA",
+    survive,
+    options={
+        "delta": Option(0.1, "Specificity. Smaller narrows the preferred region.", least=1e-12),
+        "kappa": Option(0.05, "IBEA's scaling of the fitness.", least=0.002),
+        "rho": Option(1e-5, "Weight of the sum in the achievement function."),
+    },
+    shared_options=WEIGHTED,
+    slug="pbea",
+)

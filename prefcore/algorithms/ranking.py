@@ -1,0 +1,163 @@
+"""Sorting a population: into fronts, by crowding, by distance to a reference point."""
+
+import numpy as np
+
+from prefcore._compile import kernel
+from prefcore._lanes import (
+    WIDTH,
+    bit_count,
+    by_objective,
+    filled,
+    leading_zeros,
+    load,
+    maximum,
+    minimum,
+    padded,
+)
+from prefcore.region import extent
+
+
+@kernel
+def places(values: np.ndarray) -> np.ndarray:
+    """Return each value's place in ascending order. The earlier wins a tie, and NaN is last.
+
+    Counting smaller values has no branch to mispredict, which beats sorting at these sizes.
+
+    Examples
+    --------
+    >>> places(np.array([0.7, 0.1, 0.7, 0.3]))
+    array([2, 0, 3, 1])
+    """
+    table = padded(1, len(values), np.inf)
+    for i in range(len(values)):
+        table[0, i] = values[i] if values[i] < np.inf else np.inf
+    result, ties = np.empty(len(values), np.int64), np.zeros(len(values), np.int64)
+    for i in range(len(values)):
+        smaller, value = 0, table[0, i]
+        for start in range(0, len(values), WIDTH):
+            smaller += bit_count(load(table, 0, start) < value)
+        result[i] = smaller + ties[smaller]
+        ties[smaller] += 1
+    return result
+
+
+@kernel
+def ascending(values: np.ndarray) -> np.ndarray:
+    """Return the positions of the values in ascending order, like a stable `numpy.argsort`."""
+    order = np.empty(len(values), np.int64)
+    for i, place in enumerate(places(values)):
+        order[place] = i
+    return order
+
+
+@kernel
+def take(table: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Return ``table[rows]``. This compiles and runs several times faster than that does."""
+    result = np.empty((len(rows), table.shape[1]))
+    for i in range(len(rows)):
+        for j in range(table.shape[1]):
+            result[i, j] = table[rows[i], j]
+    return result
+
+
+@kernel
+def weighted_distances(F: np.ndarray, ref_point: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return sqrt(sum w ((f - z) / range)^2) for each row, with the ranges of `F`."""
+    span = extent(F)[1]
+    result = np.empty(len(F))
+    for i in range(len(F)):
+        squared = 0.0
+        for j in range(F.shape[1]):
+            gap = (F[i, j] - ref_point[j]) / span[j]
+            squared += weights[j] * gap * gap
+        result[i] = np.sqrt(squared)
+    return result
+
+
+@kernel
+def crowding(F: np.ndarray) -> np.ndarray:
+    """Return NSGA-II's crowding distances, negated so that smaller is better.
+
+    As in Deb's code, only the best point in each objective counts as infinitely far from the
+    others. Favoring the worst ones too would keep outliers.
+    """
+    result, column = np.zeros(len(F)), np.empty(len(F))
+    for j in range(F.shape[1]):
+        for i in range(len(F)):
+            column[i] = F[i, j]
+        order = ascending(column)
+        span = column[order[-1]] - column[order[0]]
+        result[order[0]] = -np.inf
+        if len(F) == 2:
+            result[order[1]] = -np.inf
+        if 0 < span < np.inf:
+            for i in range(1, len(F) - 1):
+                result[order[i]] -= (column[order[i + 1]] - column[order[i - 1]]) / span
+    return result
+
+
+@kernel
+def pareto_fronts(F: np.ndarray, n_keep: int) -> list[np.ndarray]:
+    """Sort rows into Pareto fronts, best first, until these hold at least `n_keep` rows.
+
+    Examples
+    --------
+    >>> pareto_fronts(np.array([[2.0, 2.0], [0.0, 1.0], [1.0, 0.0], [3.0, 3.0]]), 3)
+    [array([1, 2]), array([0])]
+    """
+    return fronts(F, np.zeros(len(F)), np.inf, n_keep)
+
+
+@kernel
+def fronts(F: np.ndarray, cost: np.ndarray, margin: float, n_keep: int) -> list[np.ndarray]:
+    """Sort into fronts where, if neither dominates, a cost lower by more than `margin` wins.
+
+    That relation can have cycles. So a front is built in one pass: a candidate meets the members,
+    newest first, evicts those that it beats, and is turned away by the first that beats it.
+    """
+    beats, beaten_by = _relation(F, cost, margin)
+    waiting, n_waiting = np.arange(len(F)), len(F)
+    front = np.empty(beats.shape[1], np.int64)  # one bit a row
+    result = []
+    while n_waiting > max(len(F) - n_keep, 0):
+        for word in range(len(front)):
+            front[word] = 0
+        for i in range(n_waiting):
+            row = waiting[i]
+            for word in range(row >> 6, -1, -1):
+                evicted, stoppers = beats[row, word], beaten_by[row, word] & front[word]
+                if stoppers:
+                    front[word] &= ~(evicted & (-1 << (63 - leading_zeros(stoppers))))
+                    break
+                front[word] &= ~evicted
+            else:
+                front[row >> 6] |= 1 << (row & 63)
+        members, n_members, n_left = np.empty(n_waiting, np.int64), 0, 0
+        for i in range(n_waiting):
+            row = members[n_members] = waiting[n_left] = waiting[i]
+            is_member = (front[row >> 6] >> (row & 63)) & 1
+            n_members, n_left = n_members + is_member, n_left + 1 - is_member
+        result.append(members[:n_members])
+        n_waiting = n_left
+    return result
+
+
+@kernel
+def _relation(F: np.ndarray, cost: np.ndarray, margin: float) -> tuple[np.ndarray, np.ndarray]:
+    """For each row, one bit an earlier row: which it beats, and which beat it."""
+    table, costs = by_objective(F, 0.0), by_objective(cost.reshape(-1, 1), 0.0)
+    beats = np.zeros((len(F), (len(F) + 63) // 64), np.int64)
+    beaten_by = np.zeros(beats.shape, np.int64)
+    for row in range(len(F)):
+        for start in range(0, row, WIDTH):
+            most, least = filled(0.0), filled(0.0)
+            for j in range(F.shape[1]):
+                lead = load(table, j, start) - F[row, j]
+                most, least = maximum(lead, most), minimum(lead, least)
+            better, worse = most > 0.0, least < 0.0
+            undecided, saving = ~(better ^ worse), load(costs, 0, start) - cost[row]
+            wins = (better & ~worse) | (undecided & (saving > margin))
+            losses = (worse & ~better) | (undecided & (saving < -margin))
+            beats[row, start >> 6] |= wins << (start & 63)
+            beaten_by[row, start >> 6] |= losses << (start & 63)
+    return beats, beaten_by

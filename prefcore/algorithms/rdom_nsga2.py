@@ -1,0 +1,30 @@
+"""r-NSGA-II (Ben Said et al., 2010): NSGA-II with r-dominance in the sorting."""
+
+from prefcore._compile import kernel
+from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
+from prefcore.algorithms.ranking import fronts, weighted_distances
+from prefcore.algorithms.state import State
+from prefcore.algorithms.survival import contenders, crowding_by_front, keep
+
+
+@kernel
+def survive(state: State, n_children: int) -> None:
+    """Where neither of two dominates, the one that is clearly nearer to the wish wins."""
+    rows, F = contenders(state, n_children)
+    distance = weighted_distances(F, state.ref_points[0], state.weights)
+    margin = state.options[0] * (distance.max() - distance.min())
+    r_fronts = fronts(F, distance, margin, state.pop_size)
+    keep(state, n_children, rows, r_fronts, crowding_by_front(F, r_fronts))
+
+
+ALGORITHM = Algorithm(
+    "r-NSGA-II",
+    survive,
+    options={
+        "delta": Option(
+            0.2, "Share of the range of distances that counts as clearly nearer.", most=1
+        )
+    },
+    shared_options=WEIGHTED,
+    slug="rdom-nsga2",
+)

@@ -1,0 +1,69 @@
+"""R-NSGA-II (Deb et al., 2006): within a front, nearer to a reference point is better."""
+
+import numpy as np
+
+from prefcore._compile import kernel
+from prefcore._lanes import WIDTH, filled, load, maximum, padded
+from prefcore._random import shuffle
+from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
+from prefcore.algorithms.ranking import pareto_fronts, places, take, weighted_distances
+from prefcore.algorithms.state import N_PARENTS, State
+from prefcore.algorithms.survival import contenders, keep
+from prefcore.region import extent
+
+
+@kernel
+def survive(state: State, n_children: int) -> None:
+    """Order each Pareto front by distance, and send near-duplicates to the end of the order."""
+    rows, F = contenders(state, n_children)
+    n_parents = 0
+    for row in rows:
+        n_parents += row < state.counts[N_PARENTS]
+    parents_range = extent(F[:n_parents] if n_parents else F)[1]
+
+    fronts, fitness = pareto_fronts(F, state.pop_size), np.full(len(F), np.inf)
+    for front in fronts:
+        members = take(F, front)
+        cleared = clear(members, parents_range, state.options[0], state.random)
+        # With several reference points, a member's best place counts.
+        for ref_point in state.ref_points:
+            place = places(weighted_distances(members, ref_point, state.weights))
+            for i, row in enumerate(front):
+                fitness[row] = min(fitness[row], place[i] + cleared[i] * len(F))
+    keep(state, n_children, rows, fronts, fitness)
+
+
+@kernel
+def clear(F: np.ndarray, span: np.ndarray, epsilon: float, random: np.ndarray) -> np.ndarray:
+    """Visit the rows in random order. Each that is not yet cleared clears those within epsilon."""
+    order = np.arange(len(F))
+    shuffle(random, order, len(F))
+    table = padded(F.shape[1], len(F), np.inf)
+    for turn, row in enumerate(order):
+        for j in range(F.shape[1]):
+            table[j, turn] = F[row, j] / span[j]
+    cleared, marks = np.empty(len(F), np.int64), np.zeros(table.shape[1] // WIDTH, np.int64)
+    for turn, row in enumerate(order):
+        cleared[row] = (marks[turn // WIDTH] >> (turn % WIDTH)) & 1
+        if not cleared[row]:
+            for block in range(turn // WIDTH, len(marks)):
+                distance = filled(0.0)
+                for j in range(F.shape[1]):
+                    gap = load(table, j, block * WIDTH) - table[j, turn]
+                    distance += maximum(gap, 0.0 - gap)
+                marks[block] |= distance < epsilon
+    return cleared
+
+
+ALGORITHM = Algorithm(
+    "R-NSGA-II",
+    survive,
+    options={
+        "epsilon": Option(
+            0.001, "Members closer than this, in L1 distance over the parents' ranges, are cleared."
+        )
+    },
+    shared_options=WEIGHTED,
+    slug="ref-nsga2",
+    several_ref_points=True,
+)

@@ -1,0 +1,166 @@
+"""A search in progress: its state, its archive, its budget and its checkpoints."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prefcore._validation import as_count, as_flag, as_floats, as_points, as_ref_points, as_signs
+from prefcore._warnings import warn
+from prefcore.algorithms import loop
+from prefcore.algorithms.algorithm import Algorithm
+from prefcore.algorithms.catalog import get_algorithm
+from prefcore.algorithms.result import Result
+from prefcore.algorithms.state import N_EVALS, N_PARENTS, State, copied, new_state
+from prefcore.archive import Archive
+from prefcore.problems.user import as_bounds
+from prefcore.solutions import Solutions
+
+
+class Search:
+    """The bookkeeping that `optimize` and `Optimizer` share."""
+
+    def __init__(
+        self,
+        bounds: Any,
+        ref_point: ArrayLike,
+        algorithm: str | Algorithm,
+        *,
+        pop_size: int,
+        max_evals: int | None,
+        seed: int,
+        preset: str,
+        maximize: ArrayLike,
+        normalize: bool,
+        options: dict[str, Any],
+        n_obj: int | None = None,
+        checkpoints: Iterable[int] = (),
+        callback: Callable[[Result], object] | None = None,
+    ) -> None:
+        self.algorithm = get_algorithm(algorithm)
+        self.settings = self.algorithm.settings(preset, options)
+        ref_points = as_ref_points(ref_point, n_obj)
+        if ref_points.shape[1] < 2:
+            raise ValueError("ref_point must have one value an objective, and at least two.")
+        if len(ref_points) > 1 and not self.algorithm.several_ref_points:
+            raise ValueError(
+                f"{self.algorithm.name} takes one reference point, but got {len(ref_points)}. "
+                "Use R-NSGA-II, which takes several, or run once for each point."
+            )
+        self.ref_point = np.array(ref_point, float)
+        self.signs = as_signs(maximize, ref_points.shape[1])
+        self.normalize = as_flag(normalize, "normalize")
+        self.max_evals = math.inf if max_evals is None else as_count(max_evals, "max_evals")
+        self.checkpoints = sorted({as_count(b, "a checkpoint") for b in checkpoints}, reverse=True)
+        if self.checkpoints and (callback is None or self.checkpoints[0] > self.max_evals):
+            raise ValueError("checkpoints need a callback, and must not exceed max_evals.")
+        if callback is not None and not self.checkpoints:
+            raise ValueError("callback needs checkpoints, such as range(1000, max_evals, 1000).")
+        self.callback = callback
+        self.archive = Archive(len(self.signs), self.signs < 0)
+        state = new_state(
+            *as_bounds(bounds),
+            ref_points * self.signs,
+            as_count(pop_size, "pop_size", 4),
+            self.settings,
+            list(self.algorithm.options),
+            seed,
+        )
+        self.state = self.algorithm.prepare(state) if self.algorithm.prepare else state
+        self._next_rescale = 1 if self.normalize else math.inf
+        self._warned_of_failure = False
+
+    @property
+    def remaining(self) -> float:
+        """Evaluations left in the budget."""
+        return self.max_evals - self.archive.n_added
+
+    @property
+    def until_next_duty(self) -> float:
+        """Evaluations until `tell` has more to do than the compiled loop can."""
+        checkpoint = self.checkpoints[-1] if self.checkpoints else math.inf
+        return min(self.max_evals, checkpoint, self._next_rescale) - self.archive.n_added
+
+    def ask(self) -> np.ndarray:
+        """Return the next batch of candidates, cut to the budget."""
+        count = min(loop.ask(self.state, self.algorithm.breed), self.remaining)
+        return self.state.X[self._children(int(count))].copy()
+
+    def as_outcomes(self, F: Any, G: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Check a user's values, and return F and the total violation, infinite for a failure."""
+        values = as_points(F, "The objective values", len(self.signs), finite=False)
+        limits = np.zeros((count, 0)) if G is None else as_floats(G, "The constraint values")
+        if limits.ndim < 2 and count in (1, limits.size):
+            limits = limits.reshape(count, -1)
+        if len(values) != count or limits.ndim != 2 or len(limits) != count:
+            raise ValueError(
+                f"Expected one row for each of {count} candidates, but the objective values have "
+                f"shape {values.shape}"
+                + ("." if G is None else f", the constraints {limits.shape}.")
+            )
+        violation = np.maximum(limits, 0.0).sum(axis=1)
+        failed = np.isnan(violation) | ~np.isfinite(values).all(axis=1)
+        if failed.any():
+            violation[failed] = np.inf
+            if not self._warned_of_failure:
+                self._warned_of_failure = True
+                warn(
+                    "An evaluation returned NaN or infinity. Such evaluations count as spent and "
+                    "infeasible. This is the only warning about them in this run."
+                )
+        return values, violation
+
+    def tell(self, X: np.ndarray, F: np.ndarray, CV: np.ndarray) -> None:
+        """Take in the outcomes of the batch that was last asked for."""
+        state, rows, start = self.state, self._children(len(F)), self.archive.n_added
+        # Kernels never see a NaN. A failed row is known by its violation.
+        state.F[rows] = np.where(CV[:, None] < np.inf, F * self.signs, 0.0)
+        state.CV[rows] = CV
+        done = 0
+        while self.callback and self.checkpoints and self.checkpoints[-1] <= start + len(F):
+            cut = self.checkpoints.pop() - start
+            self.archive.add(F[done:cut], X[done:cut], CV[done:cut])
+            done = cut
+            self.callback(self.result(partial(self._population_after, copied(state), cut)))
+        self.archive.add(F[done:], X[done:], CV[done:])
+        loop.tell(state, self.algorithm.survive, len(F))
+        if state.counts[N_EVALS] >= self._next_rescale:
+            self._rescale()
+
+    def result(self, population: Callable[[], Solutions] | None = None) -> Result:
+        """Return what has been found so far."""
+        return Result(
+            self.archive,
+            population or self._population(self.state),
+            self.ref_point.copy(),
+            self.algorithm.name,
+            dict(self.settings),
+            self.normalize,
+        )
+
+    def _children(self, count: int) -> slice:
+        return slice(self.state.counts[N_PARENTS], self.state.counts[N_PARENTS] + count)
+
+    def _population(self, state: State) -> Solutions:
+        rows = slice(state.counts[N_PARENTS])
+        F = np.where(state.CV[rows, None] < np.inf, state.F[rows] * self.signs, np.nan)
+        return Solutions(F, state.X[rows].copy(), state.CV[rows].copy(), state.ids[rows].copy())
+
+    def _population_after(self, state: State, n_children: int) -> Solutions:
+        """Return the population that a run would end with if its budget ran out here."""
+        loop.tell(state, self.algorithm.survive, n_children)
+        return self._population(state)
+
+    def _rescale(self) -> None:
+        """Take each objective's unit from the archive or, where that has no range, the parents."""
+        parents = self._population(self.state)
+        for F in (parents.F[np.inf > parents.CV], self.archive.F):
+            if len(F):
+                span = np.ptp(F, axis=0)
+                np.copyto(self.state.scale, span, where=(span > 0) & (span < np.inf))
+        # Ever more rarely, so that the subproblems settle.
+        spent = self.archive.n_added
+        self._next_rescale = spent + max(self.state.pop_size, spent // 10)

@@ -1,0 +1,182 @@
+"""One call to solve a problem."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numba.extending import is_jitted
+from numpy.typing import ArrayLike
+
+from prefcore._validation import as_count
+from prefcore._warnings import warn
+from prefcore.algorithms.algorithm import Algorithm
+from prefcore.algorithms.loop import compiled_loop
+from prefcore.algorithms.progress import progress_bar
+from prefcore.algorithms.result import Result
+from prefcore.algorithms.search import Search
+from prefcore.problems import BuiltinProblem
+from prefcore.problems.user import Task, as_task
+
+# The compiled loop hands back control this often, for Ctrl-C and the progress bar.
+_STRETCH = 4096
+
+
+def optimize(
+    problem: Any,
+    ref_point: ArrayLike,
+    algorithm: str | Algorithm = "R-NSGA-II",
+    *,
+    pop_size: int = 100,
+    max_evals: int = 50_000,
+    seed: int = 0,
+    preset: str = "standard",
+    bounds: ArrayLike | None = None,
+    vectorized: bool = False,
+    constraints: Callable[[np.ndarray], ArrayLike] | bool | None = None,
+    maximize: ArrayLike = False,
+    normalize: bool = False,
+    progress: bool | None = None,
+    checkpoints: Iterable[int] = (),
+    callback: Callable[[Result], object] | None = None,
+    **options: Any,
+) -> Result:
+    """Search near a reference point, and keep every non-dominated solution on the way.
+
+    Parameters
+    ----------
+    problem : BuiltinProblem, pymoo Problem or callable
+        A function takes a decision vector and returns its objective values. An evaluation that
+        returns NaN or infinity counts as spent and infeasible.
+    ref_point : array_like of shape (n_obj,)
+        The decision maker's wish, attainable or not. R-NSGA-II takes a list of them too.
+    algorithm : str or Algorithm, default "R-NSGA-II"
+        "R-NSGA-II", "r-NSGA-II", "g-NSGA-II", "PBEA", "R-MEAD2", "MOEA/D-NUMS", or "NSGA-II",
+        which ignores the reference point. Letter case matters.
+    pop_size : int, default 100
+        Population size, at least 4.
+    max_evals : int, default 50_000
+        Exactly this many evaluations are spent. A shorter run is the start of a longer one.
+    seed : int, default 0
+        Seed of all random choices.
+    preset : {"standard", "paper"}, default "standard"
+        "paper" runs the algorithms as Tanabe (2023) did, quirks included.
+    bounds : list of (low, high), optional
+        One pair a variable. A function needs them.
+    vectorized : bool, default False
+        Whether the function takes and returns tables, one row a solution.
+    constraints : callable or True, optional
+        A function, called like `problem`, whose values are all at most 0 for a feasible
+        solution. True says that `problem` itself returns the pair (objectives, constraints).
+        Feasible solutions beat infeasible ones, and these are ranked by their summed violation.
+    maximize : bool or list of bool, default False
+        Which objectives are maximized. It applies to the reference point too.
+    normalize : bool, default False
+        Divide each objective by its range in the archive, in the search and in
+        `Result.select`. Use it if the objectives have different units.
+    progress : bool, optional
+        Whether to show a progress bar. By default it appears after two seconds, in a terminal
+        or a notebook.
+    checkpoints : iterable of int
+        Evaluation counts at which `callback` is called. They do not change the search.
+    callback : callable, optional
+        Gets the `Result` that a run would return if the checkpoint were its budget. The archive
+        in it is the live one, so copy what you want to keep.
+    **options
+        The algorithm's own settings, such as ``epsilon=0.01``.
+
+    Returns
+    -------
+    Result
+
+    Notes
+    -----
+    If the problem raises an exception, or on Ctrl-C, the exception passes on with what was found
+    so far as its attribute ``partial_result``.
+
+    Examples
+    --------
+    >>> def two_wishes(x):
+    ...     return x[0] ** 2, (x[0] - 2) ** 2
+    >>> result = optimize(two_wishes, [0, 0], bounds=[(-5, 5)], pop_size=20, max_evals=1000)
+    >>> result.select(k=1).X.round(1)
+    array([[1.]])
+    """
+    task = as_task(problem, bounds, vectorized, constraints)
+    max_evals = as_count(max_evals, "max_evals")
+    search = Search(
+        task.bounds,
+        ref_point,
+        algorithm,
+        pop_size=pop_size,
+        max_evals=max_evals,
+        seed=seed,
+        preset=preset,
+        maximize=maximize,
+        normalize=normalize,
+        options=options,
+        n_obj=task.n_obj,
+        checkpoints=checkpoints,
+        callback=callback,
+    )
+    steps = (search.algorithm.breed, search.algorithm.survive)
+    try:
+        with progress_bar(search.algorithm.name, max_evals, progress) as report:
+            if isinstance(problem, BuiltinProblem) and all(map(is_jitted, steps)):
+                _drive_compiled(search, problem, report)
+            else:
+                _drive_from_python(search, task, report)
+    except BaseException as error:
+        vars(error)["partial_result"] = search.result()
+        error.add_note(
+            f"prefcore: the {search.archive.n_added:,} evaluations so far are in this exception's "
+            "partial_result (at a prompt or in a notebook: sys.last_value.partial_result)."
+        )
+        raise
+    if not len(search.archive):
+        warn(
+            f"No feasible solution was found in {max_evals:,} evaluations, so the archive is "
+            f"empty. The least violation is {search.result().population.CV.min():.3g}: see "
+            "result.population. Raise max_evals, or check the constraints (at most 0 is feasible)."
+        )
+    return search.result()
+
+
+def _drive_compiled(search: Search, problem: BuiltinProblem, report: Callable[[int], Any]) -> None:
+    advance = compiled_loop(search.state, search.algorithm, problem, search.signs)
+    while search.remaining:
+        before = search.archive.n_added
+        X, F, CV, n_last = advance(int(min(search.until_next_duty, _STRETCH)))
+        told = slice(len(F) - n_last)
+        last = slice(told.stop, int(min(len(F), search.remaining)))
+        search.archive.add(F[told], X[told], CV[told])
+        search.tell(X[last], F[last], CV[last])
+        report(search.archive.n_added - before)
+
+
+def _drive_from_python(search: Search, task: Task, report: Callable[[int], Any]) -> None:
+    while search.remaining:
+        X = search.ask()
+        if task.vectorized:
+            F, CV = search.as_outcomes(*task.evaluate(X), len(X))
+            report(len(X))
+        else:
+            F, CV = _evaluate_in_turn(search, task, X, report)
+        search.tell(X, F, CV)
+
+
+def _evaluate_in_turn(
+    search: Search, task: Task, X: np.ndarray, report: Callable[[int], Any]
+) -> tuple[np.ndarray, np.ndarray]:
+    F, CV, done = np.empty((len(X), search.archive.n_obj)), np.empty(len(X)), 0
+    try:
+        for x in X:
+            f, g = task.evaluate(x)
+            if isinstance(f, float) and not np.isfinite(f):  # one NaN for the whole evaluation
+                f = np.full(F.shape[1], f)
+            F[done : done + 1], CV[done : done + 1] = search.as_outcomes(f, g, 1)
+            done += 1
+            report(1)
+    except BaseException:
+        search.archive.add(F[:done], X[:done], CV[:done])  # each of them may have taken hours
+        raise
+    return F, CV

@@ -1,0 +1,101 @@
+"""Users' problems, a pymoo `Problem` or a plain function, behind one interface."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from prefcore._validation import as_flag, as_floats
+from prefcore.problems.builtin import BuiltinProblem
+
+# pymoo's own tolerance for an equality constraint.
+_EQUALITY_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class Task:
+    """A problem as `optimize` sees it. `evaluate` returns F and G, or None for G."""
+
+    bounds: Any
+    n_obj: int | None
+    evaluate: Callable[[np.ndarray], tuple[Any, Any]]
+    vectorized: bool = True
+
+
+def as_task(problem: Any, bounds: Any, vectorized: bool, constraints: Any) -> Task:
+    """Recognize what kind of problem the user gave."""
+    is_pymoo = hasattr(problem, "xl") and hasattr(problem, "evaluate")
+    if is_pymoo or isinstance(problem, BuiltinProblem):
+        if bounds is not None or constraints is not None:
+            raise ValueError(
+                "This problem has its own bounds and constraints. Leave those arguments out: "
+                "they are for a plain function."
+            )
+        if is_pymoo:
+            return _from_pymoo(problem)
+        box = np.column_stack([problem.lower, problem.upper])
+        return Task(box, problem.n_obj, problem.evaluate_with_violation)
+    if not callable(problem) or isinstance(problem, type):
+        raise TypeError(
+            "problem must be a built-in problem such as prefcore.dtlz(2), an instance of a pymoo "
+            f"Problem, or a function, but is {problem!r}."
+        )
+    if bounds is None:
+        raise ValueError("A function needs bounds: pass bounds=[(low, high), ...], one a variable.")
+    if not (constraints is None or isinstance(constraints, bool) or callable(constraints)):
+        raise TypeError(
+            "constraints must be one function that returns all constraint values, or True if "
+            f"the problem returns the pair (objectives, constraints), but is {constraints!r}."
+        )
+    evaluate = partial(_call_functions, problem, constraints)
+    return Task(bounds, None, evaluate, as_flag(vectorized, "vectorized"))
+
+
+def as_bounds(bounds: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Return the lower and upper bounds from one (low, high) pair a variable."""
+    if hasattr(bounds, "lb"):  # scipy.optimize.Bounds
+        bounds = np.column_stack([bounds.lb, bounds.ub])
+    box = as_floats(bounds, "bounds")
+    remedy = "Give one (low, high) pair a variable, such as bounds=[(0, 1), (-5, 5)]."
+    if box.ndim != 2 or box.shape[1] != 2 or len(box) == 0:
+        raise ValueError(f"bounds has shape {box.shape}. {remedy}")
+    lower, upper = box.T.copy()
+    if len(bad := np.flatnonzero(~np.isfinite(box).all(axis=1) | (lower > upper))):
+        raise ValueError(
+            f"The bounds of variable {bad[0]} (counting from 0) are {box[bad[0]].tolist()}, but "
+            f"must be finite, the lower one first. {remedy}"
+        )
+    if (lower == upper).all():
+        raise ValueError(f"These bounds leave no variable free. {remedy}")
+    return lower, upper
+
+
+def _call_functions(objectives: Any, constraints: Any, X: np.ndarray) -> tuple[Any, Any]:
+    values = objectives(X.copy())  # a function may write to its argument
+    if constraints is not True:
+        return values, constraints(X.copy()) if constraints else None
+    if not isinstance(values, tuple | list) or len(values) != 2:
+        raise ValueError(
+            "With constraints=True the function must return (objectives, constraints)."
+        )
+    return values[0], values[1]
+
+
+def _from_pymoo(problem: Any) -> Task:
+    discrete = np.dtype(problem.vtype).kind in "biu" if problem.vtype else False
+    if discrete or hasattr(problem, "vars") or problem.xl is None or problem.xu is None:
+        raise ValueError(
+            "prefcore's algorithms need real variables with bounds xl and xu. For other "
+            "problems, run a pymoo algorithm and record it with prefcore.pymoo."
+        )
+
+    def evaluate(X: np.ndarray) -> tuple[Any, Any]:
+        F, G, H = problem.evaluate(X.copy(), return_values_of=["F", "G", "H"])
+        parts = [G] if problem.n_ieq_constr else []
+        parts += [np.abs(H) - _EQUALITY_TOLERANCE] if problem.n_eq_constr else []
+        return F, np.column_stack(parts) if parts else None
+
+    box = np.column_stack([np.broadcast_to(x, problem.n_var) for x in (problem.xl, problem.xu)])
+    return Task(box, problem.n_obj, evaluate)
