@@ -1,0 +1,94 @@
+"""Checks on the values in a plan, whose errors name the key at fault."""
+
+import difflib
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields, is_dataclass
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+
+
+@contextmanager
+def blame(key: str) -> Iterator[None]:
+    """Put `key` in front of any complaint about a value."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{key}: {error}") from None
+
+
+def plain(value: Any) -> Any:
+    """Copy a value into the lists, dicts and scalars that JSON and TOML have."""
+    if is_dataclass(value) and not isinstance(value, type):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise ValueError(f"expected a number, a text, a list or a table, got {value!r}.")
+
+
+def table(value: Any, keys: Collection[str] | None = None) -> dict[str, Any]:
+    """Return a table without its None entries, which stand for defaults."""
+    if not isinstance(value, Mapping):
+        raise ValueError(f"expected a table of keys and values, got {value!r}.")
+    for key in value:
+        if keys is not None and key not in keys:
+            close = difflib.get_close_matches(str(key), list(keys), n=1)
+            hint = f"Did you mean {close[0]!r}? " if close else ""
+            raise ValueError(
+                f"unknown key {key!r}. {hint}The keys are: {', '.join(keys) or 'none'}."
+            )
+    return {key: item for key, item in value.items() if item is not None}
+
+
+def each(value: Any, check: Callable[[Any], Item]) -> list[Item]:
+    """Check every entry of a list; a bare value stands for a list of one."""
+    items = [check(item) for item in (value if isinstance(value, list) else [value])]
+    if not items:
+        raise ValueError("the list is empty. Give at least one entry, or leave the key out.")
+    return items
+
+
+def whole(value: Any, least: int = 1) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if type(value) is not int or not least <= value < 2**63:
+        raise ValueError(f"expected a whole number of at least {least}, got {value!r}.")
+    return value
+
+
+def finite(value: Any) -> float:
+    if type(value) not in (int, float) or not math.isfinite(value):
+        raise ValueError(f"expected a finite number, got {value!r}.")
+    return value + 0.0  # Also turns -0.0 into 0.0, so that both give one key.
+
+
+def positive(value: Any) -> float:
+    if finite(value) <= 0:
+        raise ValueError(f"expected a number above 0, got {value!r}.")
+    return float(value)
+
+
+def flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"expected true or false, got {value!r}.")
+    return value
+
+
+def text(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError(f"expected a name, got {value!r}.")
+    return value
+
+
+def one_of(value: Any, choices: Collection[str]) -> str:
+    if text(value) not in choices:
+        raise ValueError(f"expected one of {', '.join(choices)}, got {value!r}.")
+    return value

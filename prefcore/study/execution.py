@@ -1,0 +1,170 @@
+"""Compute tasks in batches: in this process, on this machine's cores, or on a Dask cluster."""
+
+import functools
+import os
+import signal
+import threading
+import time
+from collections.abc import Generator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import closing
+from itertools import islice
+from typing import NamedTuple
+
+import joblib
+import numpy as np
+import pyarrow as pa
+
+from prefcore.study import _checks as check
+from prefcore.study.cost import estimated_seconds
+from prefcore.study.identity import Task
+from prefcore.study.progress import Progress, forecast, say
+from prefcore.study.provenance import provenance
+from prefcore.study.scoring import score
+from prefcore.study.store import batch_table
+
+# What an interruption can cost each worker, against the number of files.
+_BATCH_SECONDS = 3.0
+_LEAST_BATCHES = 16
+# For less work than this, starting other processes takes longer than it saves.
+_WORTH_A_WORKER_SECONDS = 4.0
+_BATCHES_AT_THE_SCHEDULER = 2000
+
+
+class Outcome(NamedTuple):
+    """The values of one batch, in the order of its tasks and their measures."""
+
+    number: int
+    values: np.ndarray
+    provenance: str
+
+
+def computed(
+    tasks: Sequence[Task], workers: int | None, scheduler: str | None, progress: bool
+) -> Generator[pa.Table, None, None]:
+    """Estimate the time, then yield the rows of each batch as soon as it is ready."""
+    seconds = sum(map(estimated_seconds, tasks))
+    batches = _in_batches(tasks)
+    if scheduler is None:
+        workers = min(local_workers(workers, seconds), len(batches))
+        outcomes = _on_this_machine(batches, workers)
+    else:
+        outcomes = _on_cluster(batches, scheduler)
+    if progress:
+        say(forecast(len(tasks), seconds, workers))
+    with closing(Progress(seconds, len(tasks), progress)) as bar, closing(outcomes):
+        for number, values, source in outcomes:
+            batch = batches[number]
+            yield batch_table(batch, values, source)
+            bar.advance(len(batch), sum(map(estimated_seconds, batch)))
+
+
+def _in_batches(tasks: Sequence[Task]) -> list[list[Task]]:
+    """Group consecutive tasks into batches of a few seconds, or less in a small study."""
+    costs = [estimated_seconds(task) for task in tasks]
+    limit = min(_BATCH_SECONDS, sum(costs) / _LEAST_BATCHES)
+    batches: list[list[Task]] = []
+    load = np.inf
+    for task, cost in zip(tasks, costs, strict=True):
+        if load + cost > limit:
+            batches.append([])
+            load = 0.0
+        batches[-1].append(task)
+        load += cost
+    return batches
+
+
+def check_resources(workers: int | None, scheduler: str | None) -> None:
+    if workers is not None:
+        with check.blame("workers"):
+            check.whole(check.plain(workers))
+        if scheduler is not None:
+            raise ValueError("Give workers or scheduler, not both: a cluster has its own workers.")
+
+
+def local_workers(workers: int | None, seconds: float) -> int:
+    """Return `workers` if it is given, or else every core that so much work can use."""
+    worthwhile = max(1, int(seconds / _WORTH_A_WORKER_SECONDS))
+    return int(workers or min(joblib.cpu_count(), worthwhile))
+
+
+def compute_batch(number: int, tasks: Sequence[Task]) -> Outcome:
+    values = []
+    for task in tasks:
+        try:
+            values.append(score(task))
+        except ValueError as error:
+            raise ValueError(f"Run {task.run} of {task.setup} failed: {error}") from error
+    return Outcome(number, np.concatenate(values), provenance())
+
+
+def _on_this_machine(batches: list[list[Task]], workers: int) -> Generator[Outcome, None, None]:
+    """Yield each batch's outcome as soon as it is ready."""
+    if workers == 1:
+        yield from (compute_batch(number, tasks) for number, tasks in enumerate(batches))
+        return
+    parallel = joblib.Parallel(
+        workers,
+        backend="loky",
+        batch_size=1,
+        return_as="generator_unordered",
+        initializer=_follow_parent,
+        initargs=(os.getpid(),),
+    )
+    try:
+        yield from parallel(joblib.delayed(compute_batch)(*batch) for batch in enumerate(batches))
+    except BrokenExecutor:
+        raise ChildProcessError(
+            "A worker process died, perhaps for lack of memory. Try fewer workers."
+        ) from None
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent process, and do not outlive it if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    # On Windows a virtual environment's launcher may stand between the two.
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _on_cluster(batches: list[list[Task]], scheduler: str) -> Generator[Outcome, None, None]:
+    """Yield each batch's outcome as soon as it is ready. Dask hands on a lost worker's batches."""
+    try:
+        import distributed
+    except ImportError:
+        raise ValueError(
+            'A scheduler needs Dask. Install it with: pip install "dask[distributed]"'
+        ) from None
+    try:
+        contact = "scheduler_file" if scheduler.endswith(".json") else "address"
+        client = distributed.Client(**{contact: scheduler}, set_as_default=False)
+    except OSError:
+        raise ConnectionError(
+            f"No Dask scheduler answers at {scheduler}. Start one, or check the address."
+        ) from None
+    with client:
+        waiting = enumerate(batches)
+        running = distributed.as_completed(loop=client.loop)
+
+        def submit(count: int) -> None:
+            for number, tasks in islice(waiting, count):
+                # One opaque argument: Dask would search every nested tuple for tasks of its own.
+                job = functools.partial(compute_batch, number, tasks)
+                running.add(client.submit(job, pure=False, priority=-number))
+
+        submit(_BATCHES_AT_THE_SCHEDULER)
+        try:
+            for future in running:
+                yield future.result()
+                submit(1)
+        except (distributed.KilledWorker, distributed.CancelledError) as error:
+            raise ConnectionError(
+                f"The cluster at {scheduler} lost its scheduler, or several workers in a row. "
+                "Look at its logs."
+            ) from error

@@ -1,0 +1,92 @@
+"""What a run and a stored value are. Seeds and reuse follow from this, and from nothing else."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+Points = tuple[tuple[float, ...], ...]
+
+# Raise this when the seeds or the indicator change: it retires every stored value.
+SCORING_VERSION = 1
+
+
+def canonical(value: Any) -> str:
+    """Write a value as JSON, in one way only."""
+    return json.dumps(value, sort_keys=True, separators=(",", ":"))
+
+
+def digest(*identity: Any) -> int:
+    """Turn an identity into 63 well-mixed bits, the same in every process and on every machine."""
+    return int.from_bytes(hashlib.sha256(canonical(identity).encode()).digest()[:8]) >> 1
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Everything that decides a search but the number of the run.
+
+    The budget is no part of it, because a shorter search is the start of a longer one.
+    """
+
+    algorithm: str
+    algorithm_version: int
+    settings: dict[str, Any]
+    normalize: bool
+    problem: str
+    problem_version: int
+    n_obj: int
+    ref_points: Points
+    pop_size: int
+    seed: int
+    scoring_version: int = SCORING_VERSION
+
+    @cached_property
+    def key(self) -> str:
+        return canonical(asdict(self))
+
+    @property
+    def ref_point_label(self) -> str:
+        return " + ".join(str(point) for point in self.ref_points)
+
+    def run_seed(self, run: int) -> int:
+        # Without the settings, so that variants of one algorithm share their random numbers.
+        return digest(self.seed, self.algorithm, self.problem, self.ref_points, self.pop_size, run)
+
+    def __str__(self) -> str:
+        return (
+            f"{self.algorithm} on {self.problem} with {self.n_obj} objectives, "
+            f"population {self.pop_size}"
+        )
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How a solution set is drawn from a search, with every option resolved."""
+
+    kind: str
+    version: int
+    options: dict[str, Any]
+
+    @cached_property
+    def key(self) -> str:
+        return canonical(asdict(self))
+
+
+class Measure(NamedTuple):
+    """One value that is wanted of a run."""
+
+    rule: Rule
+    evaluations: int
+    radius: float
+
+    def seed(self, run_seed: int) -> int:
+        return digest(run_seed, self.rule.kind, self.evaluations, self.radius)
+
+
+class Task(NamedTuple):
+    """One search, and the values wanted of it."""
+
+    setup: Setup
+    run: int
+    measures: tuple[Measure, ...]

@@ -1,0 +1,145 @@
+"""Match stored rows with what a plan asks for."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from prefcore.study.identity import Task
+from prefcore.study.plan import Plan
+from prefcore.study.store import batch_table, coded
+
+
+class Ledger:
+    """One slot for each distinct value of a plan; a slot is NaN until its value is known.
+
+    A slot's key is one integer that numbers its set-up, run, rule, radius and checkpoint, so
+    matching a million rows is a binary search and not a join on text.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self._cells = plan._cells
+        measures = [measure for cell in self._cells for measure, _ in cell.rows.values()]
+        self._setups = {cell.setup.key: cell.setup for cell in self._cells}
+        self._axes = {
+            "setup": pd.Index(list(self._setups)),
+            "run": pd.RangeIndex(max(cell.runs for cell in self._cells)),
+            "selection": pd.Index([measure.rule.key for measure in measures]).unique(),
+            "radius": pd.Index([measure.radius for measure in measures]).unique(),
+            "evaluations": pd.Index([measure.evaluations for measure in measures]).unique(),
+        }
+        self._shape = tuple(len(axis) for axis in self._axes.values())
+        self._keys_per_run = int(np.prod(self._shape[2:]))
+        measure_keys = np.ravel_multi_index(
+            (
+                self._axes["selection"].get_indexer([measure.rule.key for measure in measures]),
+                self._axes["radius"].get_indexer([measure.radius for measure in measures]),
+                self._axes["evaluations"].get_indexer(
+                    [measure.evaluations for measure in measures]
+                ),
+            ),
+            self._shape[2:],
+        )
+        self._measures = dict(zip(measure_keys.tolist(), measures, strict=True))
+
+        # A line is one row of a cell; the table has it once for each of its runs.
+        runs = np.array([runs for cell in self._cells for _, runs in cell.rows.values()])
+        self._cell_of_line = np.repeat(
+            np.arange(len(self._cells)), [len(cell.rows) for cell in self._cells]
+        )
+        self._line = np.repeat(np.arange(len(runs)), runs)
+        self._run = np.arange(runs.sum()) - np.repeat(runs.cumsum() - runs, runs)
+        setups = self._axes["setup"].get_indexer([cell.setup.key for cell in self._cells])
+        searches = setups[self._cell_of_line][self._line] * self._shape[1] + self._run
+        self._keys, self._slot = np.unique(
+            searches * self._keys_per_run + measure_keys[self._line], return_inverse=True
+        )
+        self.all_values = np.full(len(self._keys), np.nan, dtype=np.float32)
+
+    @property
+    def n_missing(self) -> int:
+        return int(np.isnan(self.all_values).sum())
+
+    def require_complete(self, folder: object) -> None:
+        if self.n_missing:
+            raise ValueError(
+                f"{folder} lacks {self.n_missing:,} of its plan's {len(self._keys):,} values: the "
+                "study is unfinished, or was run with another version of an algorithm or a "
+                "problem. Run it again to compute them."
+            )
+
+    def slots(self, table: pa.Table) -> np.ndarray:
+        """Return the slot of each stored row, or -1 where the plan does not ask for it."""
+        positions = []
+        for name, axis in self._axes.items():
+            if pa.types.is_dictionary(table[name].type):
+                codes, texts = coded(table, name)
+                positions.append(axis.get_indexer(texts)[codes])
+            else:
+                positions.append(axis.get_indexer(table[name].to_numpy()))
+        rows = np.flatnonzero(np.logical_and.reduce([position >= 0 for position in positions]))
+        keys = np.ravel_multi_index([position[rows] for position in positions], self._shape)
+        nearest = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
+        slots = np.full(table.num_rows, -1)
+        slots[rows] = np.where(self._keys[nearest] == keys, nearest, -1)
+        return slots
+
+    def fill(self, table: pa.Table) -> pa.Table:
+        """Fill empty slots from stored rows, and return the rows that were used."""
+        slots = self.slots(table)
+        rows = np.flatnonzero((slots >= 0) & np.isnan(self.all_values[slots]))
+        slots, first = np.unique(slots[rows], return_index=True)
+        used = table.take(rows[first])
+        self.all_values[slots] = used["igd_plus_c"].to_numpy()
+        return used
+
+    def values(self, task: Task) -> np.ndarray:
+        """Return the values of a task of this plan."""
+        rows = batch_table([task], np.zeros(len(task.measures), np.float32), provenance="")
+        return self.all_values[self.slots(rows)]
+
+    def missing_tasks(self) -> list[Task]:
+        """Return one task for each run that lacks a value, in the order of the plan."""
+        return list(self._tasks(self._keys[np.isnan(self.all_values)]))
+
+    def _tasks(self, keys: np.ndarray) -> Iterator[Task]:
+        searches, measure_keys = np.divmod(keys, self._keys_per_run)
+        searches, starts = np.unique(searches, return_index=True)
+        setups = list(self._setups.values())
+        for search, wanted in zip(
+            searches.tolist(), np.split(measure_keys, starts)[1:], strict=True
+        ):
+            setup, run = divmod(search, self._shape[1])
+            yield Task(setups[setup], run, tuple(self._measures[key] for key in wanted.tolist()))
+
+    def frame(self) -> pd.DataFrame:
+        """Return the tidy table of the values that are known."""
+        values = self.all_values[self._slot]
+        known = ~np.isnan(values)
+        line = self._line[known]
+        cell = self._cell_of_line[line]
+        setups = [each.setup for each in self._cells]
+        labels, checkpoints, radii = zip(
+            *(name for each in self._cells for name in each.rows), strict=True
+        )
+        return pd.DataFrame(
+            {
+                "algorithm": _spread([each.label for each in self._cells], cell),
+                "problem": _spread([setup.problem for setup in setups], cell),
+                "n_obj": _spread([setup.n_obj for setup in setups], cell),
+                "ref_point": _spread([setup.ref_point_label for setup in setups], cell),
+                "pop_size": _spread([setup.pop_size for setup in setups], cell),
+                "run": self._run[known],
+                "evaluations": _spread(checkpoints, line),
+                "radius": _spread(radii, line),
+                "solution_set": _spread(labels, line),
+                "igd_plus_c": values[known].astype(np.float64),
+            },
+            copy=False,
+        )
+
+
+def _spread(values: Sequence[Any], positions: np.ndarray) -> pd.Series:
+    return pd.Series(pd.Index(values).take(positions))

@@ -1,0 +1,204 @@
+"""The declarative plan of a study."""
+
+import os
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from prefcore.study import _checks as check
+from prefcore.study.cells import DEFAULTS, expand
+from prefcore.study.solution_sets import SolutionSet
+
+PLAN_FORMAT = 1
+# Ten times what fits in a laptop's memory as a table: such a plan is a slip of the keyboard.
+_MOST_VALUES = 500_000_000
+
+
+@dataclass(frozen=True)
+class Variant:
+    """An algorithm with settings of its own, under a label of your choice.
+
+    Parameters
+    ----------
+    label : str
+        What the ``algorithm`` column says.
+    algorithm : str
+        A name that `prefcore.optimize` takes, or ``"module:name"`` for an `Algorithm` of your own.
+    preset : {"standard", "paper"}, optional
+        By default the plan's.
+    options : mapping
+        The algorithm's options.
+    normalize : bool, optional
+        Whether the search scales the objectives. By default the plan's.
+
+    Examples
+    --------
+    >>> wide = Variant("wide R-NSGA-II", "R-NSGA-II", options={"epsilon": 0.01})
+    >>> Plan(algorithms=["R-NSGA-II", wide], problems="DTLZ2", runs=5).n_runs
+    10
+    """
+
+    label: str
+    algorithm: str
+    preset: str | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    normalize: bool | None = None
+
+
+class Plan:
+    """What a study runs and scores: every combination of the lists that it is given.
+
+    A bare value stands for a list of one, and None for the default. A mistake raises a
+    ValueError that names the key. ``plan + other`` is the union of two plans.
+
+    Parameters
+    ----------
+    algorithms : list of str or Variant, default: the paper's six
+    preset : {"standard", "paper"}, default: "standard"
+        For the algorithms that name none.
+    normalize : bool, default: False
+        Whether the search scales the objectives, for the algorithms that do not say.
+    problems : list of str, default: DTLZ1 to DTLZ4
+    n_obj : list of int, default: the lengths of `ref_points`, or 2
+        A problem with a fixed number of objectives keeps its own.
+    ref_points : list or mapping, default: `default_ref_point`
+        Each entry goes with the problems that have as many objectives. It is a point, or a list
+        of points that are pursued together. A mapping gives such a list for each problem name or
+        number of objectives. Only DTLZ1 to DTLZ4 have a default.
+    pop_sizes : list of int, default: 100
+    runs : int, default: 31
+        Runs for each combination, numbered from 0.
+    max_evals : int, default: the last checkpoint, or 50,000
+        The budget, which is always scored.
+    checkpoints : list of int or "paper", default: `max_evals` alone
+        The numbers of evaluations at which to score. "paper" stands for `paper_checkpoints`.
+    solution_sets : list of str or SolutionSet, default: "UA-PP"
+    radii : list of float, default: 0.1
+        Radii of the ROI. They change the selection and the indicator, never the search.
+    k : int, default: 100
+        The size of a selection.
+    iterations : int, default: 10,000
+        Iterations of IDSS.
+    seed : int, default: 0
+    parts : list of mapping, optional
+        For a plan that is not one full product. Each part overrides some of the keys above, and
+        the plan is the union of its parts.
+
+    Examples
+    --------
+    >>> plan = Plan(problems="DTLZ2", n_obj=[2, 4], pop_sizes=[20, 100], radii=[0.05, 0.1])
+    >>> plan
+    <Plan of 744 runs and 1,488 values>
+    >>> Plan(radii=[-1])
+    Traceback (most recent call last):
+    ValueError: radii: expected a number above 0, got -1.
+    """
+
+    def __init__(
+        self,
+        *,
+        algorithms: str | Variant | Sequence[str | Variant | Mapping[str, Any]] | None = None,
+        preset: str | None = None,
+        normalize: bool | None = None,
+        problems: str | Sequence[str] | None = None,
+        n_obj: int | Sequence[int] | None = None,
+        ref_points: Sequence[Any] | Mapping[Any, Any] | None = None,
+        pop_sizes: int | Sequence[int] | None = None,
+        runs: int | None = None,
+        max_evals: int | None = None,
+        checkpoints: int | str | Sequence[int] | None = None,
+        solution_sets: SolutionSet | Sequence[str | SolutionSet | Mapping[str, Any]] | None = None,
+        radii: float | Sequence[float] | None = None,
+        k: int | None = None,
+        iterations: int | None = None,
+        seed: int | None = None,
+        parts: Sequence[Mapping[str, Any]] | None = None,
+    ) -> None:
+        arguments = locals()
+        shared = DEFAULTS | _given({key: arguments[key] for key in DEFAULTS})
+        with check.blame("parts"):
+            overrides = [{}] if parts is None else check.each(check.plain(parts), _given)
+        self._parts = [shared | part for part in overrides]
+        self._cells = expand(self._parts)
+        if self.n_values > _MOST_VALUES:
+            raise ValueError(
+                f"runs: the plan asks for {self.n_values:,} values, and the limit is "
+                f"{_MOST_VALUES:,}. Lower runs, or split the plan."
+            )
+
+    @classmethod
+    def from_dict(cls, keys: Mapping[str, Any]) -> "Plan":
+        """Make a plan from the keys of a TOML file, or from what `to_dict` returned.
+
+        Examples
+        --------
+        >>> Plan.from_dict({"algorithms": "PBEA", "runs": 2}).n_runs
+        8
+        """
+        keys = check.table(keys, [*DEFAULTS, "parts", "format_version"])
+        version = keys.pop("format_version", PLAN_FORMAT)
+        if version != PLAN_FORMAT:
+            raise ValueError(
+                f"format_version: this prefcore reads plans of version {PLAN_FORMAT}, not "
+                f"{version!r}. Use the prefcore that the plan was written for."
+            )
+        return cls(**keys)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Plan":
+        """Read a plan from a TOML file, whose keys are the arguments of `Plan`.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = Path(folder, "plan.toml").write_text('problems = ["DTLZ2"]')
+        ...     Plan.load(Path(folder, "plan.toml")).n_runs
+        186
+        """
+        with check.blame(os.fspath(path)):
+            try:
+                keys = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+            except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+                raise ValueError(f"this is not TOML in UTF-8: {error}.") from None
+            if not keys:
+                raise ValueError('the plan is empty. Start with a line like problems = ["DTLZ2"].')
+            return cls.from_dict(keys)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the plan as lists and dicts, with the shared keys written out in each part.
+
+        Examples
+        --------
+        >>> Plan(runs=5).to_dict()["parts"][0]["runs"]
+        5
+        """
+        return {"format_version": PLAN_FORMAT, "parts": [_given(part) for part in self._parts]}
+
+    @property
+    def n_runs(self) -> int:
+        """The number of runs, over all algorithms, instances and population sizes."""
+        return sum(cell.runs for cell in self._cells)
+
+    @property
+    def n_values(self) -> int:
+        """The number of rows in the table of results."""
+        return sum(runs for cell in self._cells for _, runs in cell.rows.values())
+
+    def __add__(self, other: "Plan") -> "Plan":
+        if not isinstance(other, Plan):
+            return NotImplemented
+        return Plan(parts=self._parts + other._parts)
+
+    def __repr__(self) -> str:
+        return f"<Plan of {self.n_runs:,} runs and {self.n_values:,} values>"
+
+
+def _given(keys: Any) -> dict[str, Any]:
+    copied = {}
+    for key, value in check.table(keys, DEFAULTS).items():
+        with check.blame(key):
+            copied[key] = check.plain(value)
+    return copied

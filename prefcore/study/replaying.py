@@ -1,0 +1,61 @@
+"""Look at the solution sets behind a stored value."""
+
+import numpy as np
+
+from prefcore.study import _checks as check
+from prefcore.study.identity import Task
+from prefcore.study.plan import Plan
+from prefcore.study.scoring import draw_sets
+
+
+def replay(
+    plan: Plan, run: int = 0, *, evaluations: int | None = None, radius: float | None = None
+) -> dict[str, np.ndarray]:
+    """Repeat one run, and return the very solution sets that the study scores.
+
+    Parameters
+    ----------
+    plan : Plan
+        With one algorithm, problem, reference point and population size.
+    run : int, default 0
+        The run's number, as in the ``run`` column.
+    evaluations : int, optional
+        The checkpoint. By default the plan's last.
+    radius : float, optional
+        By default the plan's first.
+
+    Returns
+    -------
+    dict
+        The objective vectors of each solution set of the plan, by label.
+
+    Examples
+    --------
+    >>> plan = Plan(
+    ...     algorithms="PBEA", problems="DTLZ2", max_evals=2000, k=5, solution_sets=["POP", "UA-PP"]
+    ... )
+    >>> {label: F.shape for label, F in replay(plan, run=3).items()}
+    {'POP': (100, 2), 'UA-PP': (5, 2)}
+    """
+    if len(plan._cells) != 1:
+        raise ValueError(
+            f"replay repeats one run, but the plan has {len(plan._cells)} combinations of "
+            "algorithm, problem, reference point and population size. Give it a plan with one."
+        )
+    (cell,) = plan._cells
+    with check.blame("run"):
+        run = check.whole(check.plain(run), 0)
+    measures = [measure for measure, _ in cell.rows.values()]
+    with check.blame("evaluations"):
+        last = max(measure.evaluations for measure in measures)
+        evaluations = last if evaluations is None else check.whole(check.plain(evaluations))
+    with check.blame("radius"):
+        radius = measures[0].radius if radius is None else check.positive(check.plain(radius))
+    wanted = {
+        label: measure._replace(evaluations=evaluations, radius=radius)
+        for (label, _, _), (measure, _) in cell.rows.items()
+    }
+    sets: dict[int, np.ndarray] = {}
+    task = Task(cell.setup, run, tuple(wanted.values()))
+    draw_sets(task, lambda position, F, _: sets.update({position: F}))
+    return {label: sets[position].copy() for position, label in enumerate(wanted)}

@@ -1,0 +1,203 @@
+"""The solution sets that a study can score, and the way to add one."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from prefcore.algorithms.result import Result
+from prefcore.problems import BuiltinProblem
+from prefcore.region import normalized
+from prefcore.selection import postprocess
+from prefcore.study import _checks as check
+from prefcore.study.identity import Rule
+from prefcore.study.lookup import imported
+from prefcore.subsets import SUBSET_METHODS
+
+SetFunction = TypeVar("SetFunction", bound=Callable[..., np.ndarray])
+
+
+@dataclass(frozen=True)
+class SolutionSet:
+    """A way to draw solutions from a search, under a label of your choice.
+
+    Parameters
+    ----------
+    label : str
+        What the ``solution_set`` column says.
+    kind : str
+        "POP" (the feasible members of the population), "UA" (the whole archive), "UA-IDSS" (k
+        members of the whole archive), "UA-PP" (the postprocessor), or ``"module:function"`` for
+        a function marked with `solution_set`.
+    options : mapping
+        "UA-IDSS" takes ``method``, ``k`` and ``iterations``; "UA-PP" takes ``normalize`` too.
+
+    Examples
+    --------
+    >>> from prefcore.study import Plan
+    >>> ten = SolutionSet("ten, farthest", "UA-PP", {"k": 10, "method": "farthest"})
+    >>> Plan(algorithms="PBEA", problems="DTLZ2", solution_sets=["UA-PP", ten]).n_values
+    62
+    """
+
+    label: str
+    kind: str = "UA-PP"
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A search at one checkpoint, as a `solution_set` function sees it. All units are raw.
+
+    Attributes
+    ----------
+    archive : ndarray of shape (n, n_obj)
+        The archive's objective vectors: read-only, and never empty.
+    problem
+        The built-in problem.
+    ref_points : ndarray of shape (n_points, n_obj)
+        The reference points, most often one.
+    radius : float
+        The radius of the ROI.
+    evaluations : int
+        The checkpoint.
+    targets : ndarray of shape (n, n_obj)
+        The points of the true ROI, against which the set will be scored.
+    seed : int
+        The seed for whatever is random in this one selection.
+
+    Examples
+    --------
+    >>> @solution_set(version=1)
+    ... def best_in_first_objective(snapshot: Snapshot, k):
+    ...     return snapshot.archive[snapshot.archive[:, 0].argsort()[:k]]
+    """
+
+    archive: np.ndarray
+    problem: BuiltinProblem
+    ref_points: np.ndarray
+    radius: float
+    evaluations: int
+    targets: np.ndarray
+    seed: int
+    _result: Result = field(repr=False)
+
+    @property
+    def population(self) -> np.ndarray:
+        """The objective vectors of the population's feasible members."""
+        # On demand, because inside a generation it costs a survival step.
+        members = self._result.population
+        return members.F[members.CV <= 0]
+
+
+def solution_set(*, version: int) -> Callable[[SetFunction], SetFunction]:
+    """Mark a function as a kind of solution set, which a plan names as ``"module:function"``.
+
+    The function takes a `Snapshot` and its options, and returns objective vectors. Parameters
+    named ``k`` and ``iterations`` get the plan's values. Workers import it by name, so it has to
+    live in a module and not in a notebook.
+
+    Parameters
+    ----------
+    version : int
+        Raise it whenever the function's output changes, so that stored values are not reused.
+
+    Returns
+    -------
+    callable
+        The decorator.
+
+    Examples
+    --------
+    >>> @solution_set(version=1)
+    ... def nearest(snapshot, k):
+    ...     distance = np.linalg.norm(snapshot.archive - snapshot.ref_points[0], axis=1)
+    ...     return snapshot.archive[distance.argsort()[:k]]
+    """
+
+    def mark(function: SetFunction) -> SetFunction:
+        function.__dict__["solution_set_version"] = version
+        return function
+
+    return mark
+
+
+@solution_set(version=1)
+def _population(snapshot: Snapshot) -> np.ndarray:
+    return snapshot.population
+
+
+@solution_set(version=1)
+def _archive(snapshot: Snapshot) -> np.ndarray:
+    return snapshot.archive
+
+
+@solution_set(version=1)
+def _subset(snapshot: Snapshot, k: int, iterations: int, method: str = "idss") -> np.ndarray:
+    front = snapshot.archive
+    if len(front) <= k:
+        return front
+    return front[SUBSET_METHODS[method](front, k, iterations, snapshot.seed)]
+
+
+@solution_set(version=1)
+def _postprocessed(
+    snapshot: Snapshot, k: int, iterations: int, method: str = "idss", normalize: bool = False
+) -> np.ndarray:
+    front, ref_points = snapshot.archive, snapshot.ref_points
+    if normalize:
+        front, ref_points = normalized(front, ref_points)
+    selection = postprocess(
+        front, ref_points, k, snapshot.radius, method, iterations, snapshot.seed
+    )
+    return snapshot.archive[selection.rows]
+
+
+_BUILT_IN: dict[str, Callable[..., np.ndarray]] = {
+    "POP": _population,
+    "UA": _archive,
+    "UA-IDSS": _subset,
+    "UA-PP": _postprocessed,
+}
+_OPTION_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "k": check.whole,
+    "iterations": lambda value: check.whole(value, 0),
+    "method": lambda value: check.one_of(value, SUBSET_METHODS),
+    "normalize": check.flag,
+}
+
+
+def set_function(kind: str) -> Callable[..., np.ndarray]:
+    """Find the function behind a kind of solution set."""
+    if kind in _BUILT_IN:
+        return _BUILT_IN[kind]
+    function = imported(kind, _BUILT_IN)
+    if not hasattr(function, "solution_set_version"):
+        raise ValueError(f"{kind!r} is not a solution set. Mark it with @solution_set(version=1).")
+    return function
+
+
+def resolve_set(entry: Any, k: int, iterations: int) -> tuple[str, Rule]:
+    """Turn an entry of a plan's `solution_sets` into its label and its rule."""
+    entry = check.table(
+        {"kind": entry} if isinstance(entry, str) else entry, ("label", "kind", "options")
+    )
+    kind = check.text(entry.get("kind", "UA-PP"))
+    function = set_function(kind)
+    parameters = dict(list(inspect.signature(function).parameters.items())[1:])
+    with check.blame("options"):
+        given = {"k": k, "iterations": iterations} | check.table(
+            entry.get("options", {}), parameters
+        )
+    options = {}
+    for name, parameter in parameters.items():
+        with check.blame(f"options: {name}"):
+            value = given.get(name, parameter.default)
+            if value is parameter.empty:
+                raise ValueError(f"{kind} needs this option.")
+            options[name] = (_OPTION_CHECKS[name] if kind in _BUILT_IN else check.plain)(value)
+    with check.blame("label"):
+        label = check.text(entry.get("label", kind))
+    return label, Rule(kind, function.__dict__["solution_set_version"], options)

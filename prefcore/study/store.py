@@ -1,0 +1,215 @@
+"""A study's folder: `plan.json`, and Parquet files in `values/`.
+
+A file appears whole or not at all and is never changed, and readers take the first of equal rows.
+So any number of processes can read and write one folder, and any of them can be killed.
+"""
+
+import json
+import os
+import time
+import uuid
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from prefcore._storage import atomic_write
+from prefcore.study import _checks as check
+from prefcore.study.identity import Task, canonical
+from prefcore.study.plan import Plan
+
+FORMAT_VERSION = 1
+PLAN_FILE = "plan.json"
+_TEXT = pa.dictionary(pa.int32(), pa.string())
+SCHEMA = pa.schema(
+    {
+        "setup": _TEXT,
+        "run": pa.int32(),
+        "selection": _TEXT,
+        "radius": pa.float64(),
+        "evaluations": pa.int64(),
+        "igd_plus_c": pa.float32(),
+        "provenance": _TEXT,
+    }
+)
+_IDENTITY = SCHEMA.names[:5]
+_ABANDONED_AFTER_SECONDS = 3600
+
+
+def batch_table(tasks: Sequence[Task], values: np.ndarray, provenance: str) -> pa.Table:
+    """Lay out the values of some tasks as stored rows."""
+    rows = [
+        (task.setup.key, task.run, measure.rule.key, measure.radius, measure.evaluations)
+        for task in tasks
+        for measure in task.measures
+    ]
+    columns = [*zip(*rows, strict=True), values, [provenance] * len(rows)]
+    return pa.table(dict(zip(SCHEMA.names, columns, strict=True)), schema=SCHEMA)
+
+
+def joined(tables: Iterable[pa.Table]) -> pa.Table:
+    """Concatenate tables, so that each column is one array with one dictionary."""
+    return pa.concat_tables([SCHEMA.empty_table(), *tables]).unify_dictionaries().combine_chunks()
+
+
+def coded(table: pa.Table, column: str) -> tuple[np.ndarray, list[str]]:
+    """Return a text column as a code for each row, and the text of each code."""
+    array = table[column].combine_chunks()
+    return array.indices.to_numpy(), array.dictionary.to_pylist()
+
+
+class Store:
+    """The files of one study folder."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        self._values = self.folder / "values"
+
+    def create(self) -> None:
+        if self.folder.exists() and not self.folder.is_dir():
+            raise NotADirectoryError(f"{self.folder} is a file. A study needs a folder.")
+        self._values.mkdir(parents=True, exist_ok=True)
+
+    def require_study(self) -> None:
+        if not (self.folder / PLAN_FILE).is_file():
+            raise FileNotFoundError(
+                f"{self.folder} is not a study folder: it has no {PLAN_FILE}. "
+                "Name the folder that was given to `prefcore study run` as --out."
+            )
+
+    def read_plan(self) -> Plan:
+        self.require_study()
+        path = self.folder / PLAN_FILE
+        with check.blame(str(path)):
+            return Plan.from_dict(json.loads(path.read_bytes()))
+
+    def write_plan(self, plan: Plan) -> None:
+        path = self.folder / PLAN_FILE
+        if path.exists() and not _is_saved_plan(path):
+            raise FileExistsError(f"{path} is not a study's plan. Choose another folder.")
+        with atomic_write(path) as file:
+            file.write(json.dumps(plan.to_dict(), indent=1).encode() + b"\n")
+
+    def read(self) -> pa.Table:
+        """Return every stored row, of whatever plan."""
+        return joined(table for table, _ in self._read_files().values())
+
+    def append(self, table: pa.Table, plan: Plan) -> None:
+        try:
+            self._write(table, [plan.to_dict()], compression_level=1)
+        except OSError as error:
+            raise OSError(
+                f"Cannot write to {self.folder}: {error.strerror or error}. What is stored there "
+                "is intact: mend this, and the same command goes on from it."
+            ) from error
+
+    def compact(self) -> None:
+        """Merge the files into one, and clear away the drafts of killed processes."""
+        files = self._read_files()
+        if len(files) > 1:
+            plans = {canonical(plan): plan for _, plans in files.values() for plan in plans}
+            merged = _in_order(joined(table for table, _ in files.values()))
+            self._write(merged, list(plans.values()), compression_level=9)
+            _remove(files)
+        for draft in self._values.glob(".*.tmp"):
+            with suppress(FileNotFoundError):
+                if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                    draft.unlink()
+
+    def replace(self, table: pa.Table, plan: Plan) -> None:
+        """Make `table` and `plan` all that the folder holds, in as few bytes as possible."""
+        self.create()
+        self.write_plan(plan)
+        earlier = self._paths()
+        self._write(_in_order(table), [plan.to_dict()], compression_level=19)
+        _remove(earlier)
+
+    def _paths(self) -> list[Path]:
+        return sorted(self._values.glob("[!.]*.parquet"))
+
+    def _read_files(self) -> dict[Path, tuple[pa.Table, list[Any]]]:
+        files: dict[Path, tuple[pa.Table, list[Any]]] = {}
+        while True:
+            try:
+                for path in self._paths():
+                    if path not in files:
+                        files[path] = _read_file(path)
+                return files
+            except FileNotFoundError:
+                # Unless it is a broken link, another process has merged it into a new file.
+                if path.is_symlink():
+                    raise
+
+    def _write(self, table: pa.Table, plans: list[Any], compression_level: int) -> None:
+        about = {"format_version": FORMAT_VERSION, "plans": plans}
+        path = self._values / f"{uuid.uuid4().hex}.parquet"
+        with atomic_write(path) as file:
+            pq.write_table(
+                table.replace_schema_metadata({"prefcore": canonical(about)}),
+                file,
+                compression="zstd",
+                compression_level=compression_level,
+                use_dictionary=[name for name in SCHEMA.names if name != "igd_plus_c"],
+                use_byte_stream_split=["igd_plus_c"],
+                write_statistics=False,
+                write_page_checksum=True,
+                row_group_size=1 << 24,
+            )
+        _sync_folder(self._values)
+
+
+def _is_saved_plan(path: Path) -> bool:
+    try:
+        return {"format_version", "parts"} <= set(json.loads(path.read_bytes()))
+    except (TypeError, ValueError):
+        return False
+
+
+def _read_file(path: Path) -> tuple[pa.Table, list[Any]]:
+    content = pa.BufferReader(path.read_bytes())
+    remedy = "Move it away; running the study again computes what is then missing."
+    try:
+        table = pq.ParquetFile(content, page_checksum_verification=True).read(use_threads=False)
+        about = json.loads(table.schema.metadata[b"prefcore"])
+        version = about["format_version"]
+    except (pa.ArrowException, OSError, KeyError, TypeError, ValueError):
+        raise ValueError(f"{path} is damaged, or is not a file of a study. {remedy}") from None
+    if version != FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has format version {version}, and this prefcore reads version "
+            f"{FORMAT_VERSION}. Use the prefcore that wrote it, or another folder."
+        )
+    if not table.schema.equals(SCHEMA):
+        raise ValueError(f"{path} does not have the columns of a study. {remedy}")
+    return table.replace_schema_metadata(), about["plans"]
+
+
+def _in_order(table: pa.Table) -> pa.Table:
+    """Sort rows so that they compress well, and keep the first of equal ones."""
+    identity = pd.DataFrame(
+        {
+            name: coded(table, name)[0] if SCHEMA.field(name).type == _TEXT else table[name]
+            for name in _IDENTITY
+        }
+    )
+    return table.take(identity.drop_duplicates().sort_values(_IDENTITY).index.to_numpy())
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        path.unlink(missing_ok=True)
+
+
+def _sync_folder(folder: Path) -> None:
+    # A merged file must be on the disk by name before its sources go. Windows cannot do this.
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

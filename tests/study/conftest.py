@@ -1,0 +1,131 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import pytest
+
+from prefcore.study import Plan
+
+# A solution set that logs each run, and stands still after a few while a file named `hold` exists.
+# So a test can interrupt a study at a known point, however fast or busy the machine is.
+GATE = """
+import os, time
+from pathlib import Path
+from prefcore.study import solution_set
+
+@solution_set(version=1)
+def population(snapshot):
+    folder = Path(os.environ["GATE_FOLDER"])
+    with open(folder / "log", "a") as log:
+        print(os.getpid(), file=log)
+    while (folder / "hold").exists() and len((folder / "log").read_text().split()) > 12:
+        (folder / f"held-{os.getpid()}").touch()
+        time.sleep(0.02)
+    return snapshot.population
+"""
+GATED_PLAN = """
+algorithms = ["R-NSGA-II"]
+problems = ["DTLZ2"]
+pop_sizes = [20]
+runs = 32
+max_evals = 400
+k = 5
+solution_sets = ["UA-PP", {label = "gate", kind = "study_gate:population"}]
+"""
+
+
+class GatedStudy:
+    """A small study of 32 runs, and the processes that a test starts for it."""
+
+    def __init__(self, folder):
+        self.folder, self.out, self.processes = folder, folder / "out", []
+        (folder / "plan.toml").write_text(GATED_PLAN)
+        self.plan = Plan.load(folder / "plan.toml")
+
+    def hold(self):
+        (self.folder / "hold").touch()
+
+    def release(self):
+        (self.folder / "hold").unlink()
+
+    def held(self):
+        return [int(path.name[5:]) for path in self.folder.glob("held-*")]
+
+    def take_log(self):
+        """Return the process of each run since the last call."""
+        log = self.folder / "log"
+        pids = log.read_text().split() if log.exists() else []
+        log.unlink(missing_ok=True)
+        return [int(pid) for pid in pids]
+
+    def spawn(self, *arguments, **options):
+        log = self.folder / f"output-{len(self.processes)}"
+        with open(log, "w") as file:
+            process = subprocess.Popen(
+                [sys.executable, *map(str, arguments)],
+                stdout=file,
+                stderr=file,
+                cwd=self.folder,
+                start_new_session=True,
+                **options,
+            )
+        process.output = log.read_text
+        self.processes.append(process)
+        return process
+
+    def start(self, *flags, **options):
+        command = ["-m", "prefcore", "study", "run", "plan.toml", "--out", self.out]
+        return self.spawn(*command, *flags, **options)
+
+    def wait_for(self, condition):
+        deadline = time.monotonic() + 240
+        while not condition():
+            assert time.monotonic() < deadline, [process.output() for process in self.processes]
+            time.sleep(0.05)
+
+
+@pytest.fixture
+def gated(tmp_path, monkeypatch):
+    (tmp_path / "study_gate.py").write_text(GATE)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setenv("GATE_FOLDER", str(tmp_path))
+    study = GatedStudy(tmp_path)
+    yield study
+    for process in study.processes:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+@pytest.fixture
+def small():
+    """Make a plan that takes milliseconds, with any keys changed."""
+    keys = {
+        "algorithms": "R-NSGA-II",
+        "problems": "DTLZ2",
+        "pop_sizes": 20,
+        "runs": 3,
+        "max_evals": 600,
+        "k": 5,
+        "iterations": 200,
+    }
+    return lambda **changes: Plan(**keys | changes)
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """Record the tasks that this process computes."""
+    from prefcore.study import execution
+
+    tasks, score = [], execution.score
+    monkeypatch.setattr(execution, "score", lambda task: tasks.append(task) or score(task))
+    return tasks
+
+
+@pytest.fixture(autouse=True)
+def no_outside_results(monkeypatch):
+    monkeypatch.delenv("PREFCORE_RESULTS", raising=False)

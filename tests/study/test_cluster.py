@@ -1,0 +1,71 @@
+"""A real Dask scheduler and real workers, all on loopback."""
+
+import json
+import os
+import re
+import socket
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from prefcore.study import read_results, run_study
+
+dask = pytest.importorskip("dask")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="sends signals")]
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def cluster(gated):
+    """Start a scheduler and two workers, and hold a study on them midway."""
+    file = gated.folder / "scheduler.json"
+    scheduler = gated.spawn(
+        "-m", "dask", "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", file
+    )
+    gated.wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+    address = json.loads(file.read_text())["address"]
+    workers = [
+        gated.spawn("-m", "dask", "worker", address, *LOOPBACK, "--nthreads", 1, "--no-nanny")
+        for _ in range(2)
+    ]
+    gated.wait_for(lambda: all("Registered to" in worker.output() for worker in workers))
+    gated.hold()
+    study = gated.start("--scheduler", address)
+    gated.wait_for(lambda: len(gated.held()) == 2)
+    return scheduler, workers, study
+
+
+def test_a_worker_is_killed_midway(gated, cluster):
+    _, workers, study = cluster
+    workers[0].kill()
+    workers[0].wait()
+    gated.release()
+    assert study.wait(240) == 0, study.output()
+    assert set(gated.take_log()) == {worker.pid for worker in workers}
+    local = run_study(gated.plan, gated.folder / "local", workers=1)
+    pd.testing.assert_frame_equal(read_results(gated.out), local)
+
+
+def test_nobody_answers(small, tmp_path):
+    # Bound but not listening, so that the port is surely ours and refuses.
+    with socket.socket() as silent, dask.config.set({"distributed.comm.timeouts.connect": "1s"}):
+        silent.bind(("127.0.0.1", 0))
+        with pytest.raises(ConnectionError, match="No Dask scheduler answers"):
+            run_study(small(), tmp_path, scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
+
+
+def test_the_slurm_recipe(gated, monkeypatch):
+    """Run the book's job script, with a stand-in for `srun` that starts two tasks here."""
+    page = (Path(__file__).parents[2] / "book" / "studies.md").read_text(encoding="utf-8")
+    (script,) = re.findall(r"```bash\n(#!/bin/bash\n#SBATCH.*?)```", page, re.DOTALL)
+    srun = gated.folder / "srun"
+    srun.write_text('#!/bin/bash\n"$@" --host 127.0.0.1 &\nexec "$@" --host 127.0.0.1\n')
+    srun.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{gated.folder}:{Path(sys.executable).parent}", prepend=":")
+    monkeypatch.setenv("SLURMD_NODENAME", "127.0.0.1")
+    monkeypatch.setenv("SLURM_JOB_ID", "7")
+    job = gated.spawn("-c", f"import os; os.execvp('bash', ['bash', '-c', {script!r}])")
+    assert job.wait(240) == 0, job.output()
+    assert len(read_results(gated.folder / "my-study")) == gated.plan.n_values
