@@ -74,13 +74,19 @@ def _grows_with_budget(best: pd.DataFrame) -> Evidence:
     first, last = best["evaluations"].min(), best["evaluations"].max()
     sizes = best.pivot(index=["algorithm", "n_obj"], columns="evaluations", values="best")
     cases = sizes[last] > sizes[first] if first < last else _NO_CASES
-    return cases, f"The best size is larger at {last:,} evaluations than at {first:,} in {{}} cases."
+    return (
+        cases,
+        f"The best size is larger at {last:,} evaluations than at {first:,} in {{}} cases.",
+    )
 
 
 def _rule_of_thumb_misleads(best: pd.DataFrame) -> Evidence:
     corner = _at(_many(best), max, "n_obj", "evaluations")
     cases = corner["best"] <= USUAL_POP_SIZE if _offers_large(best) else _NO_CASES
-    return cases, f"{_where(corner)}, the best size is at most {USUAL_POP_SIZE} for {{}} algorithms."
+    return (
+        cases,
+        f"{_where(corner)}, the best size is at most {USUAL_POP_SIZE} for {{}} algorithms.",
+    )
 
 
 def _depends_on_algorithm(best: pd.DataFrame) -> Evidence:
@@ -121,7 +127,10 @@ def _small_radii_agree(best: pd.DataFrame) -> Evidence:
 
 def _small_first_choice(best: pd.DataFrame) -> Evidence:
     cases = best["best"] < USUAL_POP_SIZE if _offers_small(best) else _NO_CASES
-    return cases, f"Over all radii and budgets, a size below {USUAL_POP_SIZE} is best in {{}} cases."
+    return (
+        cases,
+        f"Over all radii and budgets, a size below {USUAL_POP_SIZE} is best in {{}} cases.",
+    )
 
 
 CLAIMS = {
@@ -136,18 +145,21 @@ CLAIMS = {
         Claim("2a", "A small budget calls for a smaller population than usual.",
               AS_A_RULE, _small_for_small_budget),
         Claim("2b", "That is so even with many objectives.", AS_A_RULE, _small_for_many_objectives),
-        Claim("2c", "A longer search calls for a larger population.", AS_A_RULE, _grows_with_budget),
+        Claim("2c", "A longer search calls for a larger population.",
+              AS_A_RULE, _grows_with_budget),
         Claim("2d", "“Many objectives and a large budget need a large population” is a poor guide.",
               MOSTLY, _rule_of_thumb_misleads),
         Claim("2e", "The best size depends on the algorithm.", MOSTLY, _depends_on_algorithm),
-        Claim("2f", "The largest population is the worst in most cases.", MOSTLY, _largest_is_worst),
+        Claim("2f", "The largest population is the worst in most cases.",
+              MOSTLY, _largest_is_worst),
     ),
     "RQ3": (
         Claim("3a", "The algorithms need a large population when radius, objectives and budget"
               " are all large.", AS_A_RULE, _large_when_all_is_large),
         Claim("3b", "The size of the region is a lesser factor.", AS_A_RULE, _radius_matters_less),
         Claim("3c", "Small radii have almost the same best size.", AS_A_RULE, _small_radii_agree),
-        Claim("3d", "A small population is a reasonable first choice.", MOSTLY, _small_first_choice),
+        Claim("3d", "A small population is a reasonable first choice.",
+              MOSTLY, _small_first_choice),
     ),
 }  # fmt: skip
 

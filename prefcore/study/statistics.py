@@ -144,7 +144,9 @@ def compare(
             low, high = interval(ratio(resampled_means(sample, resamples, seed), base_means))
             means = {"mean": sample.mean(), "baseline_mean": base.mean()}
             spread = {"ratio": float(ratio(*means.values())), "low": low, "high": high}
-            rows.append(setting | {of: value} | means | spread | {"mark": mark(sample, base, alpha)})
+            rows.append(
+                setting | {of: value} | means | spread | {"mark": mark(sample, base, alpha)}
+            )
     if not rows:
         raise ValueError(f"No cell can be compared with {of} = {baseline!r}: run it and another.")
     return pd.DataFrame(rows)
@@ -220,7 +222,8 @@ def rank(
     Examples
     --------
     >>> results = pd.DataFrame(
-    ...     {"problem": "A", "pop_size": [8, 8, 20, 20], "run": [0, 1] * 2, "igd_plus_c": [3, 4, 1, 2]}
+    ...     {"problem": "A", "pop_size": [8, 8, 20, 20], "run": [0, 1] * 2,
+    ...      "igd_plus_c": [3, 4, 1, 2]}
     ... )
     >>> rank(results)
        pop_size  mean_rank  place  wins
@@ -233,7 +236,8 @@ def rank(
     cells, samples = split_cells(results, [*of, *over])
     by = [key for key in cells if key not in of + over]
     candidate, block = _group_ids(cells, of), _group_ids(cells, over)
-    firsts, outcomes, left_out = [], [], 0
+    firsts: list[int] = []
+    outcomes, left_out = [], 0
     for rows in _split(np.arange(len(cells)), _group_ids(cells, by)):
         _, first, column = np.unique(candidate[rows], return_index=True, return_inverse=True)
         blocks, line = np.unique(block[rows], return_inverse=True)

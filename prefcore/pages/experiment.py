@@ -1,0 +1,169 @@
+"""A notebook's parameters, turned into a plan, its results and words about them."""
+
+import ast
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import pandas as pd
+
+from prefcore.paper import design, printed
+from prefcore.study import Plan, default_ref_point, get_results, paper_checkpoints, replay
+from prefcore.tables import Table
+
+_PAPER_SETTINGS = {"preset": "paper", "k": design.K, "iterations": design.ITERATIONS}
+
+
+class Experiment:
+    """The results that a page needs: stored where they exist, else computed and cached.
+
+    `scores` says what is scored: the three sets at the end, or UA-PP at a few `budgets`, or UA-PP
+    at every checkpoint too. The other arguments are those of `Plan`.
+    """
+
+    def __init__(
+        self,
+        scores: Literal["sets", "budgets", "curves"],
+        *,
+        budgets: int | list[int] | None = None,
+        workers: int | None = None,
+        **keys: Any,
+    ) -> None:
+        self.keys = keys
+        every = paper_checkpoints(keys["max_evals"])
+        self.max_evals = every[-1]
+        self.budgets = _budgets(budgets, self.max_evals) if scores != "sets" else every[-1:]
+        checkpoints = sorted({*every, *self.budgets}) if scores == "curves" else self.budgets
+        sets = design.RQ1_SETS if scores == "sets" else ("UA-PP",)
+        self.plan = Plan(**keys, checkpoints=checkpoints, solution_sets=sets)
+        self.results = get_results(self.plan, workers=workers)
+
+    def values(self, column: str) -> list[Any]:
+        """Return the distinct values of a column of the results, in the plan's order."""
+        return self.results[column].drop_duplicates().tolist()
+
+    def rows(self, **equal: Any) -> pd.DataFrame:
+        """Return the results with the given value in each named column."""
+        return where(self.results, **equal)
+
+    def preferred(self, column: str, value: Any) -> Any:
+        """Return the value that the paper shows first, or else the plan's first."""
+        values = self.values(column)
+        return value if value in values else values[0]
+
+    def replay(self, row: pd.Series) -> dict[str, Any]:
+        """Repeat the run behind one row of the results, and return its three sets."""
+        entry = self._entries()[row["algorithm"]]
+        one_run = {
+            "algorithms": [entry],
+            "problems": row["problem"],
+            "n_obj": int(row["n_obj"]),
+            "ref_points": [ref_points_of(row["ref_point"])],
+            "pop_sizes": int(row["pop_size"]),
+            "radii": float(row["radius"]),
+        }
+        return replay(
+            Plan(**self.keys | one_run, solution_sets=design.RQ1_SETS), run=int(row["run"])
+        )
+
+    def printed_means(self, pop_size: int, radius: float) -> pd.DataFrame | None:
+        """Return the printed means of the instances that were run as in the paper, if any."""
+        if (pop_size, self.max_evals, radius) != (
+            design.RQ1_POP_SIZE,
+            design.MAX_EVALS,
+            design.RADIUS,
+        ):
+            return None
+        return _matching(printed.means(), self._as_in_the_paper())
+
+    def printed_rankings(self, radius: float) -> pd.DataFrame | None:
+        """Return the printed rankings that rank the same sizes on the same problems, if any."""
+        return self._same_contest(printed.rankings()) if radius == design.RADIUS else None
+
+    def printed_best_sizes(self) -> pd.DataFrame | None:
+        """Return the printed best sizes by radius, on the terms of `printed_rankings`."""
+        return self._same_contest(printed.best_sizes())
+
+    def setup_table(self) -> Table:
+        """List the settings behind the page."""
+        keys, points = self.keys, self.results[["n_obj", "ref_point"]].drop_duplicates()
+        settings = {
+            "Algorithms": f"{listing(self.values('algorithm'))}; {keys['preset']} preset",
+            "Problems": listing(self.values("problem")),
+            "Objectives m": listing(self.values("n_obj")),
+            "Reference points": ", ".join(points["ref_point"]),
+            "Population sizes": listing(self.values("pop_size")),
+            "Evaluations": listing(self.budgets),
+            "Radius r": listing(self.values("radius")),
+            "Selection": f"k = {keys['k']}, with {keys['iterations']:,} iterations of IDSS",
+            "Runs": f"{keys['runs']} of each, {self.plan.n_runs:,} in all; seed {keys['seed']}",
+        }
+        frame = pd.DataFrame({"Setting": settings.keys(), "Value": settings.values()})
+        return Table.from_frame(frame, "The settings behind this page.")
+
+    def _entries(self) -> dict[str, Any]:
+        """Map each algorithm's label to its entry in the plan: a name, or a table of settings."""
+        entries = self.plan.to_dict()["parts"][0]["algorithms"]
+        return {
+            entry if isinstance(entry, str) else entry.get("label", entry["algorithm"]): entry
+            for entry in (entries if isinstance(entries, list) else [entries])
+        }
+
+    def _as_in_the_paper(self) -> pd.DataFrame:
+        """Return the algorithms and instances whose only reference point is the paper's."""
+        cells = self.results[["algorithm", "problem", "n_obj", "ref_point"]].drop_duplicates()
+        cells = cells.drop_duplicates(["algorithm", "problem", "n_obj"], keep=False)
+        same = all(self.keys[key] == value for key, value in _PAPER_SETTINGS.items())
+        names = [label for label, entry in self._entries().items() if same and entry == label]
+        usual_point = [
+            ref_points_of(text) == [list(default_ref_point(n_obj))]
+            for text, n_obj in zip(cells["ref_point"], cells["n_obj"], strict=True)
+        ]
+        return cells[cells["algorithm"].isin(names) & pd.Series(usual_point, cells.index, bool)]
+
+    def _same_contest(self, table: pd.DataFrame) -> pd.DataFrame | None:
+        same_sizes = set(self.values("pop_size")) == set(design.POP_SIZES)
+        if not same_sizes or set(self.values("problem")) != set(design.PROBLEMS):
+            return None
+        counts = self._as_in_the_paper().groupby(["algorithm", "n_obj"]).size()
+        return _matching(table, counts[counts == len(design.PROBLEMS)].reset_index())
+
+
+def where(frame: pd.DataFrame, **equal: Any) -> pd.DataFrame:
+    """Keep the rows with the given value, or one of the given list, in each named column."""
+    for column, value in equal.items():
+        frame = frame[frame[column].isin(value if isinstance(value, list) else [value])]
+    return frame
+
+
+def ref_points_of(text: str) -> list[list[float]]:
+    """Read the ``ref_point`` column of the results."""
+    return [list(ast.literal_eval(point)) for point in text.split(" + ")]
+
+
+def listing(values: Iterable[Any]) -> str:
+    """Join values as a sentence does: "8, 20 and 1,000"."""
+    words = [f"{value:,}" if isinstance(value, int) else str(value) for value in values]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def numbered(kind: str, number: str | None, caption: str) -> str:
+    """Put the paper's number before a caption, if the paper has a counterpart."""
+    return f"{kind} {number}. {caption}" if number else caption
+
+
+def _budgets(budgets: int | list[int] | None, max_evals: int) -> list[int]:
+    if budgets is None:
+        earlier = [budget for budget in design.RADIUS_CHECKPOINTS if budget < max_evals]
+        return sorted({*(earlier or [max(1, max_evals // 5)]), max_evals})
+    given = budgets if isinstance(budgets, list) else [budgets]
+    if not all(type(budget) is int and 0 < budget <= max_evals for budget in given):
+        raise ValueError(
+            f"budgets: expected whole numbers from 1 to max_evals = {max_evals}, got {budgets!r}."
+        )
+    return sorted({*given, max_evals})
+
+
+def _matching(table: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame | None:
+    keys = [key for key in ("algorithm", "problem", "n_obj") if key in cells]
+    matching = table.merge(cells[keys]) if len(cells) else cells
+    return None if matching.empty else matching

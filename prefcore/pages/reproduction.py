@@ -1,0 +1,185 @@
+"""What the reproduction report shows."""
+
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+
+from prefcore import notebook as nb
+from prefcore.pages.experiment import listing, where
+from prefcore.paper import agreement, design, differences, printed
+from prefcore.paper.reproduction import Reproduction
+from prefcore.plots.ratios import plot_agreement
+from prefcore.study import Plan
+from prefcore.tables import Cell, Table, verdict_table
+
+_SIGNS = {"+": "better", "~": "no difference", "-": "worse"}
+
+
+def paper_plan(**changes: Any) -> Plan:
+    """Return the paper's plan with some keys changed, scored at the budgets that it prints."""
+    parts = [part | changes for part in design.plan().to_dict()["parts"]]
+    return Plan(parts=[p for p in parts if p.get("checkpoints") != list(design.CHECKPOINTS)])
+
+
+def show_verdicts(report: Reproduction) -> None:
+    """Show a table of verdicts for each question."""
+    for question, rows in report.verdicts.groupby("question"):
+        display(verdict_table(rows, f"The claims of {question}.", report.printed_verdicts))
+
+
+def show_means(report: Reproduction) -> None:
+    """Show every mean against the printed one."""
+    pairs, total = agreement.pair_means(report.sets), report.rq1_agreement.iloc[-1]
+    nb.show_figure(
+        plot_agreement(pairs, agreement.FACTOR),
+        f"The {len(pairs)} means computed here against those printed in Tables 2 and S.1.",
+        f"A log-log scatter plot around the diagonal. {total['close']} of {len(pairs)} points lie"
+        f" within a factor of {agreement.FACTOR} of it.",
+    )
+
+
+def rq1_table(report: Reproduction) -> Table:
+    """Hold each algorithm's means and marks against the targets."""
+    rows = []
+    for _, row in report.rq1_agreement.iterrows():
+        target = agreement.RQ1_TARGETS.get(row["algorithm"], agreement.EACH_ALGORITHM)
+        applies = _full_runs(report) and (row["algorithm"] != agreement.ALL or _all_six(report))
+        met = agreement.rq1_targets_met(row) if applies else {}
+        cells = {
+            "Algorithm": row["algorithm"],
+            f"Means within a factor of {agreement.FACTOR}": _against(
+                f"{row['close']} of {row['cases']}", f"≥ {target.close}", met.get("close")
+            ),
+            "Median factor": _against(
+                f"{row['median_factor']:.3f}",
+                f"≤ {target.median_factor:.2f}",
+                met.get("median_factor"),
+            ),
+            "Equal marks": _against(
+                f"{row['equal_marks']} of {row['cases']}",
+                f"≥ {target.equal_marks}",
+                met.get("equal_marks"),
+            ),
+        }
+        rows.append(cells)
+    note = "The factor is the larger mean divided by the smaller."
+    return Table.from_frame(pd.DataFrame(rows), "Agreement with Tables 2 and S.1.", note)
+
+
+def marks_table(report: Reproduction) -> Table:
+    """Cross the Wilcoxon marks with the printed ones."""
+    marks = agreement.pair_marks(report.sets)
+    rows = [
+        {"Printed": word}
+        | {
+            f"Here: {other}": Cell(
+                str(len(where(marks, printed=sign, ours=ours))), "second" if ours == sign else ""
+            )
+            for ours, other in _SIGNS.items()
+        }
+        for sign, word in _SIGNS.items()
+    ]
+    return Table.from_frame(pd.DataFrame(rows), "The marks here against the printed marks.")
+
+
+def rq2_table(report: Reproduction) -> Table:
+    """Hold the rankings against the targets."""
+    rows = []
+    for _, row in report.rq2_agreement.iterrows():
+        applies = row["algorithm"] == agreement.ALL and _full_runs(report) and _all_six(report)
+        met = agreement.rq2_targets_met(row) if applies else {}
+        top_three = f"{row['top_three']} of {row['cases']}"
+        cells = {
+            "Algorithm": row["algorithm"],
+            "Mean Kendall τ": _against(
+                f"{row['tau']:.3f}", f"≥ {agreement.TARGET_TAU}", met.get("tau")
+            ),
+            "Printed best in the top three": _against(
+                top_three, f"≥ {agreement.TARGET_TOP_THREE}", met.get("top_three")
+            ),
+            "Printed best a contender": f"{row['contender']} of {row['cases']}",
+            "Same best": f"{row['same_best']} of {row['cases']}",
+        }
+        rows.append(cells)
+    note = "The contenders are the sizes that together win 95% of the bootstrap resamples."
+    return Table.from_frame(pd.DataFrame(rows), "Agreement with Tables 3 and S.2.", note)
+
+
+def say_ranking_noise(report: Reproduction) -> None:
+    """Compare the agreement with the paper to that between two halves of the runs."""
+    theirs = printed.best_sizes()
+    pairs = report.best_sizes.merge(theirs, on=["algorithm", "n_obj", "radius", "evaluations"])
+    contender = sum(row.best_y in row.contenders for row in pairs.itertuples())
+    if (halves := report.split_half_agreement) is not None:
+        nb.say(
+            "For scale, the odd and the even runs of this very study agree with each other at a"
+            f" mean τ of {halves['tau']:.2f}, and name the same best size in {halves['same_best']}"
+            f" of {halves['cases']} rankings."
+        )
+    nb.say(
+        f"Over all radii (Tables 4 and S.3 to S.7), the printed best size is the best here in"
+        f" {(pairs['best_x'] == pairs['best_y']).sum()} of {len(pairs)} cells, and a contender in"
+        f" {contender}."
+    )
+
+
+def say_causes(found: pd.DataFrame) -> None:
+    """Count the differences by cause."""
+    counts = found["cause"].value_counts()
+    tally = listing(f"**{cause}** for {count}" for cause, count in counts.items())
+    text = f"{len(found)} means differ from the printed ones by more than a factor of"
+    nb.say(f"{text} {agreement.FACTOR}." + f" The cause is {tally}." * bool(tally))
+
+
+def show_differences(found: pd.DataFrame, cause: str) -> None:
+    """List the differences of one cause."""
+    rows = where(found, cause=cause)
+    if rows.empty:
+        nb.say("No difference in these results has this cause.")
+        return
+    extra, values = "Range of a rerun", [f"{r.low:.2g} to {r.high:.2g}" for r in rows.itertuples()]
+    if cause == differences.SHIFT:
+        extra, values = "Here, shifted", [f"{value:.4f}" for value in rows["shifted"]]
+    sections: dict[str, list[list[Cell | str]]] = {}
+    for row, value in zip(rows.itertuples(), values, strict=True):
+        cells = [f"{row.problem}, {row.n_obj}", row.solution_set, f"{row.printed:.4f}"]
+        cells += [f"{row.ours:.4f}", value, f"{row.worst_share:.0%}"]
+        sections.setdefault(row.algorithm, []).append(cells)
+    header = ["Problem, m", "Set", "Printed", "Here", extra, "Worst runs"]
+    note = "Worst runs: the share of the mean here that comes from the worst tenth of the runs."
+    display(Table(f"Differing means; cause: {cause}.", header, sections, rows, note))
+
+
+def show_ranking_differences(report: Reproduction) -> None:
+    """List the rankings whose printed best is not among the first three here."""
+    pairs = agreement.pair_rankings(report.rankings)
+    rows = pairs[~pairs["top_three"]]
+    if rows.empty:
+        nb.say("Every printed best size is among the first three here.")
+        return
+    frame = pd.DataFrame(
+        {
+            "Algorithm": rows["algorithm"],
+            "m": rows["n_obj"],
+            "Budget": rows["evaluations"],
+            "Printed best": rows["best_other"],
+            "Its place here": [r.ranking.index(r.best_other) + 1 for r in rows.itertuples()],
+            "Contenders here": rows["contenders"],
+        }
+    )
+    display(Table.from_frame(frame, "Rankings whose printed best is not in the top three here."))
+
+
+def _against(text: str, target: str, met: bool | None) -> Cell:
+    if met is None:
+        return Cell(text)
+    return Cell(text, "good" if met else "bad", f"target {target}: {'met' if met else 'missed'}")
+
+
+def _full_runs(report: Reproduction) -> bool:
+    return bool(report.sets["runs"].min() >= design.RUNS)
+
+
+def _all_six(report: Reproduction) -> bool:
+    return len(report.sets) == len(printed.means())

@@ -1,0 +1,86 @@
+"""Layout and labels shared by the figures of a study."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from prefcore.plots.style import MARKERS, PALETTE, SET_COLORS, literal
+from prefcore.study.statistics import INSTANCE
+
+# Drawn as mathematics, since not every font has a raised plus.
+SCORE_LABEL = "IGD$^+$-C"
+
+
+def panel_grid(
+    count: int, columns: int, height: float, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    """Return a figure no wider than a page, and `count` panels in reading order."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(8 if columns > 1 else 5.5, rows * height + 0.8))
+    axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def legend_above(figure: Figure, title: str | None = None) -> None:
+    """Give the figure one legend, with each label of its panels once."""
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    letters = figure.get_figwidth() * 11
+    fitting = max(1, int(letters // (max(map(len, entries), default=0) + 7)))
+    columns = math.ceil(len(entries) / math.ceil(len(entries) / fitting))
+    figure.legend(
+        entries.values(), entries, loc="outside upper center", ncols=columns, title=title,
+        columnspacing=1.2,
+    )  # fmt: skip
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis in plain numbers, at 2 and 5 too if it spans few decades."""
+    low, high = sorted(axis.get_view_interval())
+    if high < 60 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
+
+
+def series_styles(values: Sequence[Any]) -> dict[Any, dict[str, Any]]:
+    """Give each value a color and a marker. The pair stays unique past the palette's end."""
+    size = len(PALETTE)
+    fixed = SET_COLORS if set(values) <= SET_COLORS.keys() else {}
+    return {
+        value: {
+            "color": fixed.get(value, PALETTE[i % size]),
+            "marker": MARKERS[(i + i // size) % size],
+            "label": literal(value),
+        }
+        for i, value in enumerate(values)
+    }
+
+
+def instance_names(cells: pd.DataFrame) -> pd.Series:
+    """Name each row's problem instance; the reference point only where there is a choice."""
+    names = cells["problem"].astype(str) + ", m = " + cells["n_obj"].astype(str)
+    if all(key in cells for key in INSTANCE):
+        several = cells.groupby(names)["ref_point"].transform("nunique") > 1
+        names = names.where(~several, names + "\n" + cells["ref_point"].astype(str))
+    return names
+
+
+def require_one_row(cells: pd.DataFrame, keys: Sequence[str]) -> None:
+    """Refuse a table that would put several values in one place of a figure."""
+    if cells.duplicated(list(keys)).any():
+        raise ValueError(
+            f"This figure takes one value for each {', '.join(keys)}, but got several."
+            " Filter the other settings down to one value each."
+        )

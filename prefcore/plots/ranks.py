@@ -1,0 +1,78 @@
+"""How often each population size comes first."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from prefcore.plots.panels import legend_above, panel_grid, require_one_row
+from prefcore.plots.style import ORANGE, literal, styled
+
+__all__ = ["plot_wins"]
+
+
+@styled()
+def plot_wins(
+    ranks: pd.DataFrame,
+    rows: str = "algorithm",
+    x: str = "evaluations",
+    printed: pd.DataFrame | None = None,
+) -> Figure:
+    """Draw the percentage of bootstrap resamples in which each population size is best.
+
+    Parameters
+    ----------
+    ranks : DataFrame
+        What `rank` returned. It may vary in `rows`, `x`, ``n_obj`` and ``pop_size``.
+    rows : str
+        The column that gets a row of panels for each value.
+    x : str
+        The column along the horizontal axis.
+    printed : DataFrame, optional
+        The paper's best sizes, to be framed.
+
+    Examples
+    --------
+    >>> ranks = pd.DataFrame(
+    ...     {"algorithm": "PBEA", "n_obj": 2, "evaluations": 1000,
+    ...      "pop_size": [8, 20], "wins": [0.75, 0.25]}
+    ... )
+    >>> [text.get_text() for text in plot_wins(ranks).axes[0].texts]
+    ['75', '25']
+    """
+    require_one_row(ranks, [rows, "n_obj", x, "pop_size"])
+    panels = ranks.groupby([rows, "n_obj"], sort=False)
+    counts = ranks["n_obj"].nunique()
+    height = 0.75 + 0.17 * ranks["pop_size"].nunique()
+    figure, axes = panel_grid(len(panels), counts if counts in (2, 3) else 3, height)
+    for ax, ((name, n_obj), panel) in zip(axes, panels, strict=True):
+        wins = panel.pivot(index="pop_size", columns=x, values="wins")
+        _heat_map(ax, wins, thousands=x == "evaluations")
+        ax.set_title(literal(f"{'r = ' * (rows == 'radius')}{name}, m = {n_obj}"))
+        if printed is not None:
+            keys = [
+                key for key in ("algorithm", "n_obj", "radius", "evaluations") if key in printed
+            ]
+            theirs = panel.merge(printed, left_on=[*keys, "pop_size"], right_on=[*keys, "best"])
+            for value, size in zip(theirs[x], theirs["pop_size"], strict=True):
+                corner = wins.columns.get_loc(value) - 0.5, wins.index.get_loc(size) - 0.5
+                frame = Rectangle(corner, 1, 1, fill=False, edgecolor=ORANGE, lw=2, clip_on=False)
+                ax.add_patch(frame).set_label("best size printed in the paper")
+    figure.supxlabel(x, fontsize="medium")
+    figure.supylabel("population size", fontsize="medium")
+    if any(ax.patches for ax in axes):
+        legend_above(figure)
+    return figure
+
+
+def _heat_map(ax: Axes, wins: pd.DataFrame, thousands: bool) -> None:
+    ax.imshow(wins, cmap="Blues", vmin=0, vmax=1, origin="lower", aspect="auto")
+    labels = [f"{v / 1000:g}K" if thousands and v >= 1000 else f"{v:g}" for v in wins.columns]
+    ax.set_xticks(range(len(labels)), labels, fontsize=9, rotation=90 * (len(labels) > 6))
+    ax.set_yticks(range(len(wins)), wins.index, fontsize=9)
+    ax.tick_params(length=0)
+    for (row, column), share in np.ndenumerate(wins.to_numpy()):
+        if share >= 0.01:
+            color = "white" if share > 0.6 else "black"
+            ax.text(column, row, f"{100 * share:.0f}", ha="center", va="center", c=color, size=8.5)

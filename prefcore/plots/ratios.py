@@ -1,0 +1,103 @@
+"""Ratios of mean scores: to a baseline, and to the paper's printed values."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from prefcore.plots.panels import (
+    SCORE_LABEL,
+    instance_names,
+    legend_above,
+    panel_grid,
+    plain_log_ticks,
+    require_one_row,
+    series_styles,
+)
+from prefcore.plots.style import GRAY, LIGHT_GRAY, literal, styled
+
+__all__ = ["plot_ratios"]
+
+
+@styled()
+def plot_ratios(
+    comparison: pd.DataFrame, of: str, panels: str | None = None, baseline: str = "the baseline"
+) -> Figure:
+    """Draw each ratio to the baseline with its 95% interval, a line for each instance.
+
+    A ratio of zero or infinity is written out at the side, since the axis is logarithmic.
+
+    Parameters
+    ----------
+    comparison : DataFrame
+        What `compare` returned. It may vary in `of`, `panels` and the instance.
+    of : str
+        The column that was compared.
+    panels : str, optional
+        A column that gets a panel for each value.
+    baseline : str
+        The baseline's name, for the axis label.
+
+    Examples
+    --------
+    >>> comparison = pd.DataFrame(
+    ...     {"problem": ["DTLZ2"], "n_obj": 2, "algorithm": "PBEA",
+    ...      "ratio": 0.5, "low": 0.4, "high": 0.7}
+    ... )
+    >>> plot_ratios(comparison, "algorithm").axes[0].get_xscale()
+    'log'
+    """
+    table = comparison.assign(
+        instance=instance_names(comparison), panel=comparison[panels] if panels else ""
+    )
+    require_one_row(table, ["panel", "instance", of])
+    lines = {name: i for i, name in enumerate(table["instance"].unique())}
+    styles = series_styles(list(table[of].unique()))
+    offsets = dict(zip(styles, np.linspace(-0.4, 0.4, len(styles) + 2)[1:-1], strict=True))
+    groups = table.groupby("panel", sort=False)
+    pitch = max(
+        0.07 * len(styles) + 0.05, 0.36 if table["instance"].str.contains("\n").any() else 0
+    )
+    figure, axes = panel_grid(len(groups), 3, 0.8 + pitch * len(lines), sharey=True)
+    for ax, (name, panel) in zip(axes, groups, strict=True):
+        ax.set(title=literal(name), xscale="log")
+        ax.axvline(1, color=GRAY, lw=1)
+        for value, rows in panel.groupby(of, sort=False):
+            style, y = styles[value], rows["instance"].map(lines) + offsets[value]
+            drawable = rows[["ratio", "low", "high"]].replace([0, np.inf], np.nan)
+            ax.hlines(y, drawable["low"], drawable["high"], color=style["color"], lw=1.2)
+            ax.plot(drawable["ratio"], y, ls="", markersize=4, **style)
+            for height, ratio in zip(y, rows["ratio"], strict=True):
+                if ratio in (0, np.inf):
+                    side, text = (0.02, "0") if ratio == 0 else (0.95, "∞")
+                    where = ax.get_yaxis_transform()
+                    ax.text(side, height, text, c=style["color"], va="center", transform=where)
+        ax.set_yticks(range(len(lines)), map(literal, lines), fontsize=9)
+        ax.set_ylim(len(lines) - 0.5, -0.5)
+        plain_log_ticks(ax.xaxis)
+        ax.grid(axis="y")
+    label = f"mean {SCORE_LABEL} relative to {literal(baseline)} (left of 1 is better)"
+    figure.supxlabel(label, fontsize="medium")
+    legend_above(figure)
+    return figure
+
+
+@styled()
+def plot_agreement(pairs: pd.DataFrame, factor: float) -> Figure:
+    """Draw the computed means against the printed ones, with a band of `factor` around equality."""
+    figure = Figure(figsize=(6.6, 7))
+    ax = figure.subplots()
+    values = pairs[["ours", "printed"]].to_numpy()
+    ends = np.array([values.min() / 2, values.max() * 2])
+    band = f"within a factor of {factor:g}"
+    ax.fill_between(ends, ends / factor, ends * factor, color=LIGHT_GRAY, alpha=0.5, label=band)
+    ax.plot(ends, ends, color=GRAY, lw=0.8)
+    for name, style in series_styles(list(pairs["algorithm"].unique())).items():
+        rows = pairs[pairs["algorithm"] == name]
+        ax.plot(rows["printed"], rows["ours"], ls="", markersize=4.5, mfc="none", **style)
+    ax.set(xscale="log", yscale="log", xlim=ends, ylim=ends, aspect="equal")
+    ax.set(xlabel=f"mean {SCORE_LABEL} printed in the paper", ylabel=f"mean {SCORE_LABEL} here")
+    plain_log_ticks(ax.xaxis)
+    plain_log_ticks(ax.yaxis)
+    ax.grid()
+    legend_above(figure)
+    return figure

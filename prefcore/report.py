@@ -1,0 +1,193 @@
+"""The tables and figures of any study, written to a folder."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from prefcore._storage import atomic_write
+from prefcore.plots.curves import plot_curves
+from prefcore.plots.ranks import plot_wins
+from prefcore.plots.ratios import plot_ratios
+from prefcore.study import statistics
+from prefcore.tables import Table, best_size_table, ranking_table, sets_table
+
+__all__ = ["write_report"]
+
+PAPER_BUDGETS = (1_000, 5_000, 10_000, 30_000, 50_000)
+_MOST_BUDGETS = 6
+_LABELS = {"pop_size": "population", "n_obj": "m", "solution_set": "set"}
+
+# A file's kind, the setting that it is restricted to, and its content.
+Exhibit = tuple[str, dict[str, Any], Table | Figure]
+
+
+def write_report(results: pd.DataFrame, out_dir: str | os.PathLike[str]) -> list[Path]:
+    """Write a study's tables as CSV and LaTeX, and its figures as PNG and PDF.
+
+    Every study gets its means, and its curves if it has several checkpoints. The rest depends on
+    what it varies: the three solution sets, population sizes, radii, algorithms. ``index.csv``
+    lists each file with the setting that it shows.
+
+    Parameters
+    ----------
+    results : DataFrame
+        A study's table.
+    out_dir : path
+        The folder, which is created if need be. Files of the same names are replaced.
+
+    Returns
+    -------
+    list of Path
+        The files written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> results = pd.DataFrame(
+    ...     {"algorithm": "PBEA", "problem": "DTLZ2", "n_obj": 2, "pop_size": 20, "run": [0, 1],
+    ...      "evaluations": 500, "radius": 0.1, "solution_set": "UA-PP", "igd_plus_c": [0.2, 0.1]}
+    ... )
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     [path.name for path in write_report(results, folder)]
+    ['means.csv', 'means.tex', 'index.csv']
+    """
+    missing = [key for key in statistics.KEYS if key not in results and key != "ref_point"]
+    if missing:
+        raise ValueError(f"The results lack the columns {missing}. Pass a study's whole table.")
+    means = statistics.mean_bands(results)
+    folder = Path(out_dir)
+    folder.mkdir(parents=True, exist_ok=True)
+    index: list[dict[str, str]] = []
+    taken: set[str] = set()
+    for kind, setting, content in _exhibits(results, means):
+        stem = _unique_stem([kind, *setting.values()], taken)
+        for path in _save(content, folder, stem):
+            index.append({"file": path.name, "kind": kind, "setting": _describe(setting)})
+    _write_text(folder / "index.csv", Table.from_frame(pd.DataFrame(index), "").to_csv())
+    return [folder / name for name in [*(row["file"] for row in index), "index.csv"]]
+
+
+def headline_budgets(checkpoints: Sequence[int]) -> list[int]:
+    """Choose a few checkpoints for the columns of a table: the paper's, where they are there."""
+    budgets = sorted(set(map(int, checkpoints)))
+    if len(budgets) <= _MOST_BUDGETS:
+        return budgets
+    chosen = {*PAPER_BUDGETS, budgets[-1]}.intersection(budgets)
+    if len(chosen) < 3:
+        chosen = {budgets[(len(budgets) - 1) * i // 4] for i in range(5)}
+    return sorted(chosen)
+
+
+def _exhibits(results: pd.DataFrame, means: pd.DataFrame) -> Iterator[Exhibit]:
+    budgets = headline_budgets(results["evaluations"].unique())
+    headline = results[results["evaluations"].isin(budgets)]
+    shown = Table.from_frame(means[means["evaluations"].isin(budgets)], "")
+    caption = "Mean IGD⁺-C with its 95% bootstrap interval."
+    yield "means", {}, Table(caption, shown.header, shown.sections, means)
+    yield from _sets(headline)
+    yield from _population_sizes(headline)
+    yield from _algorithms(headline)
+    yield from _curves(results)
+
+
+def _sets(results: pd.DataFrame) -> Iterator[Exhibit]:
+    sets = statistics.compare_sets(results)
+    keys = ["pop_size", "evaluations", "radius"]
+    for setting, rows in _groups(sets, keys):
+        caption = f"Mean IGD⁺-C of the three solution sets: {_describe(setting)}."
+        yield "sets", setting, sets_table(rows, caption)
+        if setting["evaluations"] == sets["evaluations"].max():
+            runs = results.merge(rows[[key for key in statistics.KEYS if key in rows]])
+            comparison = statistics.compare(runs, "solution_set", "POP")
+            yield "set-ratios", setting, plot_ratios(comparison, "solution_set", "algorithm", "POP")
+
+
+def _population_sizes(results: pd.DataFrame) -> Iterator[Exhibit]:
+    contested = _with_choice(results, "pop_size")
+    if contested.empty:
+        return
+    ranks = statistics.rank(contested)
+    for setting, rows in _groups(ranks, ["solution_set", "radius"]):
+        best, about = statistics.winners(rows), _describe(setting)
+        yield "best-size", setting, best_size_table(best, f"Best population size: {about}.")
+        yield "size-rankings", setting, ranking_table(best, f"Population sizes ranked: {about}.")
+        yield "size-wins", setting, plot_wins(rows)
+    for setting, rows in _groups(ranks, ["solution_set", "algorithm"]):
+        if rows["radius"].nunique() > 1:
+            caption = f"Best population size by radius: {_describe(setting)}."
+            table = best_size_table(statistics.winners(rows), caption, "radius")
+            yield "best-size-by-radius", setting, table
+
+
+def _algorithms(results: pd.DataFrame) -> Iterator[Exhibit]:
+    contested = _with_choice(
+        results[results["evaluations"] == results["evaluations"].max()], "algorithm"
+    )
+    if not contested.empty:
+        caption = "The algorithms' Friedman ranks, and their share of wins in a bootstrap."
+        yield (
+            "algorithm-ranks",
+            {},
+            Table.from_frame(statistics.rank(contested, "algorithm"), caption),
+        )
+
+
+def _curves(results: pd.DataFrame) -> Iterator[Exhibit]:
+    hue, other = "pop_size", "algorithm"
+    if results["pop_size"].nunique() == 1:
+        hue, other = other, hue
+    for setting, rows in _groups(_with_choice(results, "evaluations"), [other, "solution_set"]):
+        # A radius scored at only some of the checkpoints is there for the tables.
+        counts = rows.groupby("radius")["evaluations"].nunique()
+        for radius in counts.index[counts == counts.max()]:
+            figure = plot_curves(rows[rows["radius"] == radius], hue)
+            yield "curves", setting | {"radius": radius}, figure
+
+
+def _with_choice(results: pd.DataFrame, of: str) -> pd.DataFrame:
+    """Keep the settings in which `of` takes more than one value."""
+    by = [key for key in statistics.KEYS if key in results and key != of]
+    return results[results.groupby(by, observed=True)[of].transform("nunique") > 1]
+
+
+def _groups(frame: pd.DataFrame, keys: list[str]) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+    for values, rows in frame.groupby(keys, sort=False, observed=True):
+        yield dict(zip(keys, values, strict=True)), rows
+
+
+def _describe(setting: dict[str, Any]) -> str:
+    return ", ".join(f"{_LABELS.get(key, key)} {value}" for key, value in setting.items())
+
+
+def _unique_stem(parts: list[Any], taken: set[str]) -> str:
+    """Make a safe file name. Names that differ by case alone are one file on macOS and Windows."""
+    base = "_".join(re.sub(r"[^\w.]+", "-", str(part), flags=re.ASCII)[:40] for part in parts)
+    stem, copy = base, 1
+    while stem.lower() in taken:
+        copy += 1
+        stem = f"{base}_{copy}"
+    taken.add(stem.lower())
+    return stem
+
+
+def _save(content: Table | Figure, folder: Path, stem: str) -> Iterator[Path]:
+    if isinstance(content, Table):
+        yield _write_text(folder / f"{stem}.csv", content.to_csv())
+        yield _write_text(folder / f"{stem}.tex", content.to_latex())
+        return
+    for suffix in ("png", "pdf"):
+        path = folder / f"{stem}.{suffix}"
+        with atomic_write(path) as file:
+            content.savefig(file, format=suffix, dpi=150, bbox_inches="tight")
+        yield path
+
+
+def _write_text(path: Path, text: str) -> Path:
+    with atomic_write(path) as file:
+        file.write(text.encode())
+    return path

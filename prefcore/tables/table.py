@@ -1,0 +1,221 @@
+"""One table in three forms: HTML, LaTeX and CSV. All text in it is plain text."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+# A shaded cell sets its text color too, so that it reads the same in a dark theme.
+_SHADES = {
+    "best": ("#9ecae1", "black!30"),
+    "second": ("#deebf7", "black!12"),
+    "good": ("#a6e3d0", "black!12"),
+    "mixed": ("#fbe7a1", "black!12"),
+    "bad": ("#f6bfa0", "black!30"),
+}
+_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "\n": " ",
+    "−": "$-$",
+    "≈": r"$\approx$",
+    "≤": r"$\leq$",
+    "≥": r"$\geq$",
+    "×": r"$\times$",
+    "μ": r"$\mu$",
+    "τ": r"$\tau$",
+    "ε": r"$\epsilon$",
+    "∞": r"$\infty$",
+    "⁺": "$^+$",
+}
+_LONG_TEXT = 36
+_NUMBER = re.compile(r"^Table [S\d][\d.]*?( \([^)]*\))?\.(?= )")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cell with a shade, or with a second line in small type.
+
+    Parameters
+    ----------
+    text : str
+        What the cell says.
+    shade : {"", "best", "second", "good", "mixed", "bad"}
+        Its background.
+    note : str
+        The second line.
+
+    Examples
+    --------
+    >>> Cell("0.0012", shade="best").shade
+    'best'
+    """
+
+    text: str
+    shade: str = ""
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        if self.shade and self.shade not in _SHADES:
+            raise ValueError(f"shade must be one of {', '.join(_SHADES)}, not {self.shade!r}.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """A table with a caption. As the last value of a notebook cell, it shows as HTML.
+
+    Parameters
+    ----------
+    caption : str
+        Shown above the table.
+    header : list of str
+        The column titles.
+    sections : dict
+        Rows under each subheading; the subheading ``""`` is not shown. A row is a list of
+        strings and `Cell` objects.
+    data : DataFrame
+        The unrounded values, which `to_csv` writes.
+    note : str
+        Shown below the table.
+
+    Examples
+    --------
+    >>> table = Table.from_frame(pd.DataFrame({"size": [8, 20], "score": [0.5, 0.25]}), "Scores")
+    >>> print(table.to_csv())
+    size,score
+    8,0.5
+    20,0.25
+    """
+
+    caption: str
+    header: Sequence[str]
+    sections: Mapping[str, Sequence[Sequence[Cell | str]]]
+    data: pd.DataFrame
+    note: str = ""
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame, caption: str, note: str = "") -> "Table":
+        """Show a DataFrame's columns as they are. Its values may be `Cell` objects."""
+        rows = [
+            [value if isinstance(value, Cell) else _text(value) for value in row]
+            for row in frame.itertuples(index=False)
+        ]
+        data = frame.map(lambda value: value.text if isinstance(value, Cell) else value)
+        return cls(caption, [str(name) for name in frame], {"": rows}, data, note)
+
+    def to_csv(self) -> str:
+        """Return the values as CSV. Text that a spreadsheet would run gets a leading apostrophe."""
+        safe = self.data.map(_csv_value).rename(columns=_csv_value)
+        return safe.to_csv(index=False, lineterminator="\n")
+
+    def to_latex(self) -> str:
+        """Return a LaTeX table. It needs the packages booktabs, longtable and xcolor[table]."""
+        width = len(self.header)
+        layout = "".join("p{0.3\\linewidth}" if prose else "l" for prose in self._prose_columns())
+        lines = [
+            r"% Needs \usepackage{booktabs,longtable} and \usepackage[table]{xcolor}.",
+            rf"\begin{{longtable}}{{{layout}}}",
+            rf"\caption{{{_latex(f'{self.caption} {self.note}'.strip())}}} \\",
+            r"\toprule",
+            " & ".join(map(_latex, self.header)) + r" \\",
+            r"\midrule",
+            r"\endhead",
+        ]
+        for heading, rows in self.sections.items():
+            if heading:
+                lines.append(rf"\multicolumn{{{width}}}{{l}}{{\textbf{{{_latex(heading)}}}}} \\")
+            lines += [
+                " & ".join(_latex_cell(_cell(value)) for value in row) + r" \\" for row in rows
+            ]
+        return "\n".join([*lines, r"\bottomrule", r"\end{longtable}", ""])
+
+    def to_html(self) -> str:
+        """Return HTML that needs no style sheet and scrolls sideways on a narrow screen."""
+        rule = "border-bottom:1px solid #8886;padding:.25em .6em;text-align:left;vertical-align:top"
+        prose = self._prose_columns()
+        head = "".join(f'<th scope="col" style="{rule}">{escape(h)}</th>' for h in self.header)
+        body = []
+        for heading, rows in self.sections.items():
+            if heading:
+                span = f'colspan="{len(self.header)}" style="{rule};background:#8882"'
+                body.append(f"<tr><th {span}>{escape(heading)}</th></tr>")
+            for row in rows:
+                cells = zip(map(_cell, row), prose, strict=True)
+                body.append(f"<tr>{''.join(_html_cell(*pair, rule) for pair in cells)}</tr>")
+        caption = _NUMBER.sub(r"<strong>\g<0></strong>", escape(self.caption))
+        note = f'<p style="font-size:.85em;margin:.4em 0;text-align:left">{escape(self.note)}</p>'
+        return (
+            '<figure class="pc-table tex2jax_ignore mathjax_ignore">'
+            f"<figcaption>{caption}</figcaption>"
+            '<div class="pc-scroll" tabindex="0" style="overflow-x:auto">'
+            '<table style="border-collapse:collapse;table-layout:auto;font-size:.85rem;'
+            f'font-variant-numeric:tabular-nums"><thead><tr>{head}</tr></thead>'
+            f"<tbody>{''.join(body)}</tbody></table></div>{note if self.note else ''}</figure>"
+        )
+
+    def _repr_html_(self) -> str:
+        return self.to_html()
+
+    def __repr__(self) -> str:
+        lines = [self.caption, " | ".join(self.header)]
+        for heading, rows in self.sections.items():
+            lines += [heading, *(" | ".join(_cell(value).text for value in row) for row in rows)]
+        return "\n".join(filter(None, [*lines, self.note]))
+
+    def _prose_columns(self) -> list[bool]:
+        """Tell for each column whether it holds sentences, which wrap, or values, which do not."""
+        rows = [row for rows in self.sections.values() for row in rows]
+        return [
+            any(len(_cell(row[column]).text) > _LONG_TEXT for row in rows)
+            for column in range(len(self.header))
+        ]
+
+
+def _cell(value: Cell | str) -> Cell:
+    return value if isinstance(value, Cell) else Cell(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(_text, value))
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+    return f"{value:,}" if type(value) is int else str(value)
+
+
+def _html_cell(cell: Cell, prose: bool, style: str) -> str:
+    style += ";min-width:10em" if prose else ";white-space:nowrap"
+    if cell.shade:
+        style += f";background:{_SHADES[cell.shade][0]};color:#111"
+    text = f"<strong>{escape(cell.text)}</strong>" if cell.shade == "best" else escape(cell.text)
+    note = f"<br><small>{escape(cell.note)}</small>" if cell.note else ""
+    return f'<td style="{style}">{text}{note}</td>'
+
+
+def _latex(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in text)
+
+
+def _latex_cell(cell: Cell) -> str:
+    shade = rf"\cellcolor{{{_SHADES[cell.shade][1]}}}" if cell.shade else ""
+    note = rf" {{\scriptsize {_latex(cell.note)}}}" if cell.note else ""
+    return shade + _latex(cell.text) + note
+
+
+def _csv_value(value: Any) -> Any:
+    if isinstance(value, tuple):
+        # Spaces, since a spreadsheet reads 8/20/40 as a date.
+        value = " ".join(map(str, value))
+    # A lone + or - is a Wilcoxon mark, and no formula.
+    if isinstance(value, str) and len(value) > 1 and value[0] in "=+-@\t\r":
+        return f"'{value}"
+    return value

@@ -1,0 +1,42 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from prefcore.plots.curves import plot_curves
+from prefcore.plots.panels import series_styles
+from prefcore.plots.ranks import plot_wins
+from prefcore.plots.sets import plot_sets
+from prefcore.problems import get_problem
+
+
+def test_curves_draw_the_means_inside_their_bands():
+    results = pd.DataFrame({"evaluations": [10, 10, 99, 99], "igd_plus_c": [4, 8, 1, 3]})
+    results = results.assign(problem="A", n_obj=2, pop_size=8, run=[0, 1, 0, 1])
+    (ax,) = plot_curves(results).axes
+    assert ax.lines[0].get_xydata().tolist() == [[10, 6], [99, 2]]
+    corners = {tuple(point) for point in ax.collections[0].get_paths()[0].vertices}
+    assert corners == {(10, 4), (10, 8), (99, 1), (99, 3)}
+    with pytest.raises(ValueError, match="Filter the other settings"):
+        plot_curves(pd.concat([results.assign(radius=0.1), results.assign(radius=0.2)]))
+
+
+def test_the_printed_best_size_is_framed_in_its_own_cell():
+    ranks = pd.DataFrame({"evaluations": [1, 1, 2, 2], "pop_size": [8, 20] * 2, "wins": 0.5})
+    ranks = ranks.assign(algorithm="PBEA", n_obj=2)
+    printed = pd.DataFrame({"algorithm": ["PBEA", "other"], "evaluations": [1, 2], "best": 20})
+    (frame,) = plot_wins(ranks, printed=printed).axes[0].patches
+    assert frame.get_center().tolist() == [0, 1]
+
+
+@pytest.mark.parametrize("n_obj", [2, 5])
+def test_points_beyond_the_edge_are_counted(n_obj):
+    problem = get_problem("DTLZ2", n_obj)
+    F = np.vstack([problem.front(30), np.full((2, n_obj), 50)])
+    axes = plot_sets({"a": {"POP": F, "UA-PP": F[:0]}}, problem, np.full(n_obj, 0.3)).axes
+    assert axes[0].texts[0].get_text().endswith("2 beyond the edge")
+    assert axes[1].texts[0].get_text() == "nothing feasible"
+
+
+def test_many_series_still_look_different():
+    styles = series_styles(range(30)).values()
+    assert len({(style["color"], style["marker"]) for style in styles}) == 30

@@ -1,0 +1,81 @@
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from prefcore.report import headline_budgets, write_report
+
+ONE_OF_EACH = {
+    "algorithm": ["PBEA"],
+    "problem": ["DTLZ2"],
+    "n_obj": [2],
+    "ref_point": ["(0.6, 0.4)"],
+    "pop_size": [20],
+    "evaluations": [500],
+    "radius": [0.1],
+    "solution_set": ["UA-PP"],
+    "run": [0, 1, 2, 3],
+}
+SETS = ["POP", "UA-IDSS", "UA-PP"]
+
+
+def study(**changes):
+    """Make results in which the smaller population is always better."""
+    levels = ONE_OF_EACH | changes
+    frame = pd.DataFrame(itertools.product(*levels.values()), columns=list(levels))
+    return frame.assign(igd_plus_c=frame["pop_size"] + np.random.default_rng(0).random(len(frame)))
+
+
+def kinds(folder):
+    return set(pd.read_csv(folder / "index.csv")["kind"])
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"run": [0]}, set()),
+        ({"evaluations": [100, 500]}, {"curves"}),
+        ({"solution_set": SETS, "ref_point": ["(1, 2)", "(2, 1)"]}, {"sets", "set-ratios"}),
+        ({"algorithm": ["a", "b"]}, {"algorithm-ranks"}),
+        ({"pop_size": [8, 20]}, {"best-size", "size-rankings", "size-wins"}),
+    ],
+)
+def test_the_report_follows_what_the_study_varies(tmp_path, changes, expected):
+    folder = tmp_path / "new" / "report"
+    paths = write_report(study(**changes), folder)
+    assert sorted(paths) == sorted(folder.iterdir())
+    assert kinds(folder) == {"means", *expected}
+    starts = {".png": b"\x89PNG", ".pdf": b"%PDF", ".tex": b"% Needs", ".csv": b""}
+    assert all(path.read_bytes().startswith(starts[path.suffix]) for path in paths)
+
+
+def test_labels_give_safe_and_distinct_files_with_the_right_values(tmp_path):
+    labels = ["R-NSGA-II", "r-NSGA-II", r"../$\oops$"]
+    paths = write_report(study(algorithm=labels, pop_size=[50, 8], radius=[0.1, 0.2]), tmp_path)
+    assert len({path.name.lower() for path in paths}) == len(paths)
+    assert {path.parent for path in paths} == {tmp_path}
+    tables = [pd.read_csv(path) for path in tmp_path.glob("best-size-by-radius*.csv")]
+    assert sorted(table["algorithm"][0] for table in tables) == sorted(labels)
+    assert all(table["best"].tolist() == [8, 8] for table in tables)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("score", [0.0, np.inf])
+def test_perfect_and_failed_runs_can_be_reported(tmp_path, score):
+    results = study(evaluations=[100, 500], solution_set=SETS)
+    results.loc[results["solution_set"] == "POP", "igd_plus_c"] = score
+    write_report(results, tmp_path)
+    assert kinds(tmp_path) == {"means", "sets", "set-ratios", "curves"}
+    assert pd.read_csv(tmp_path / "sets_20_500_0.1.csv")["pop"].tolist() == [score]
+
+
+def test_an_empty_study_is_refused_before_anything_is_written(tmp_path):
+    with pytest.raises(ValueError, match="no rows"):
+        write_report(study().iloc[:0], tmp_path / "report")
+    assert not (tmp_path / "report").exists()
+
+
+def test_many_checkpoints_give_few_columns_and_always_the_last():
+    assert headline_budgets(range(1000, 20_001, 1000)) == [1000, 5000, 10_000, 20_000]
+    assert headline_budgets(range(100, 901, 100)) == [100, 300, 500, 700, 900]
