@@ -162,12 +162,14 @@ def _insert(tree: Tree, point: np.ndarray, position: int) -> None:
     n_obj = len(point)
     node = tree.status[_ROOT]
     while True:
-        if tree.nodes[node, _USED] == _FULL:
-            _split(tree, node, n_obj)
+        choices = tree.nodes[node, _USED]
+        if choices == _FULL:
+            sibling = _split(tree, node, n_obj)
+            choices = 1 << tree.nodes[node, _SLOT] | 1 << tree.nodes[sibling, _SLOT]
             node = tree.nodes[node, _PARENT]
         elif tree.nodes[node, _LEVEL] == 0:
             break
-        slot = _best_slot(tree, node, point)
+        slot = _best_slot(tree, node, choices, point)
         for j in range(n_obj):
             row = node * n_obj + j
             tree.low[row, slot] = min(tree.low[row, slot], point[j])
@@ -179,16 +181,15 @@ def _insert(tree: Tree, point: np.ndarray, position: int) -> None:
 
 
 @kernel(_nrt=False)
-def _best_slot(tree: Tree, node: int, point: np.ndarray) -> int:
+def _best_slot(tree: Tree, node: int, choices: int, point: np.ndarray) -> int:
     """Choose the box that has to stretch least for `point` and, of those, a small one."""
     cost = filled(0.0)
     for j in range(len(point)):
         under = load(tree.low, node * len(point) + j, 0) - point[j]
         over = point[j] - load(tree.high, node * len(point) + j, 0)
         cost += maximum(maximum(under, over), 0.0) - (under + over) * 0.01
-    used = tree.nodes[node, _USED]
-    cheapest = (cost == smallest(where(used, cost, np.inf))) & used
-    return lowest_bit(cheapest if cheapest else used)  # costs overflow near the largest floats
+    cheapest = (cost == smallest(where(choices, cost, np.inf))) & choices
+    return lowest_bit(cheapest if cheapest else choices)  # costs overflow near the largest floats
 
 
 @kernel(_nrt=False)
@@ -214,7 +215,7 @@ def _new_node(tree: Tree, level: int) -> int:
 
 
 @kernel(_nrt=False)
-def _split(tree: Tree, node: int, n_obj: int) -> None:
+def _split(tree: Tree, node: int, n_obj: int) -> int:
     """Move half of a full node, cut across its widest objective, to a new sibling."""
     level = tree.nodes[node, _LEVEL]
     if node == tree.status[_ROOT]:
@@ -237,3 +238,4 @@ def _split(tree: Tree, node: int, n_obj: int) -> None:
     _attach(tree, tree.nodes[node, _PARENT], sibling)
     _refit(tree, node, n_obj)
     _refit(tree, sibling, n_obj)
+    return sibling

@@ -51,7 +51,7 @@ def _achievement(state: State, row: int, subproblem: int) -> float:
     return worst + state.options[_RHO] * total
 
 
-@kernel(_nrt=False, forceinline=True)
+@kernel(inline="always")
 def _scope(state: State) -> np.ndarray:
     """Return the members that the current child comes from, and may replace."""
     size = state.pop_size if state.counts[SCOPE] == _EVERYONE else int(state.options[_NEIGHBORS])
