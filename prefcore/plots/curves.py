@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
 
 from prefcore.plots.panels import (
     SCORE_LABEL,
@@ -73,10 +72,8 @@ def plot_curves(
         if (panel["mean"] > 0).any():
             ax.set_yscale("log")
             plain_log_ticks(ax.yaxis)
-        ax.xaxis.set_minor_formatter(NullFormatter())
-        if panel["evaluations"].max() < 20 * panel["evaluations"].min():
-            ends = [panel["evaluations"].min(), panel["evaluations"].max()]
-            ax.set_xticks(ends, [f"{end:,}" for end in ends])
+        plain_log_ticks(ax.xaxis)
+        ax.xaxis.set_major_formatter("{x:,.0f}")
         ax.grid()
     figure.supxlabel("evaluations", fontsize="medium")
     figure.supylabel(f"mean {SCORE_LABEL}", fontsize="medium")

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from prefcore.plots.style import MARKERS, PALETTE, SET_COLORS, literal
 from prefcore.study.statistics import INSTANCE
@@ -46,9 +46,11 @@ def legend_above(figure: Figure, title: str | None = None) -> None:
 
 
 def plain_log_ticks(axis: Axis) -> None:
-    """Label a logarithmic axis in plain numbers, at 2 and 5 too if it spans few decades."""
+    """Label a logarithmic axis in plain numbers, also between the decades if it spans few."""
     low, high = sorted(axis.get_view_interval())
-    if high < 60 * low:
+    if high < 6 * low:
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    elif high < 60 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(NullFormatter())

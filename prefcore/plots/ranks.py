@@ -1,5 +1,7 @@
 """How often each population size comes first."""
 
+from textwrap import fill
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -49,7 +51,7 @@ def plot_wins(
     for ax, ((name, n_obj), panel) in zip(axes, panels, strict=True):
         wins = panel.pivot(index="pop_size", columns=x, values="wins")
         _heat_map(ax, wins, thousands=x == "evaluations")
-        ax.set_title(literal(f"{'r = ' * (rows == 'radius')}{name}, m = {n_obj}"))
+        ax.set_title(literal(fill(f"{'r = ' * (rows == 'radius')}{name}, m = {n_obj}", 28)))
         if printed is not None:
             keys = [
                 key for key in ("algorithm", "n_obj", "radius", "evaluations") if key in printed

@@ -1,5 +1,7 @@
 """Ratios of mean scores: to a baseline, and to the paper's printed values."""
 
+from textwrap import fill
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -59,7 +61,7 @@ def plot_ratios(
     )
     figure, axes = panel_grid(len(groups), 3, 0.8 + pitch * len(lines), sharey=True)
     for ax, (name, panel) in zip(axes, groups, strict=True):
-        ax.set(title=literal(name), xscale="log")
+        ax.set(title=literal(fill(str(name), 24)), xscale="log")
         ax.axvline(1, color=GRAY, lw=1)
         for value, rows in panel.groupby(of, sort=False):
             style, y = styles[value], rows["instance"].map(lines) + offsets[value]

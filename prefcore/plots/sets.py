@@ -1,6 +1,7 @@
 """Where the solution sets of single runs lie, against the front and the region of interest."""
 
 from collections.abc import Mapping
+from textwrap import fill
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -75,7 +76,7 @@ def plot_sets(
             else:
                 _parallel(ax, F, color, region, points / scale)
                 ax.set_ylim(low, high)
-            ax.set_title(literal(f"{name}: {label}"), fontsize=10)
+            ax.set_title(literal(fill(f"{name}: {label}", 30)), fontsize=10)
             ax.tick_params(labelsize=8.5)
             _annotate(ax, F, region, hidden=int(((low > F) | (high < F)).any(axis=1).sum()))
     if problem.n_obj == 2:
@@ -88,7 +89,7 @@ def plot_sets(
 def _limits(landmarks: Floats, sets: list[Floats]) -> tuple[float, float]:
     """Frame the front, and widen the frame only as far as it takes to show half of some set."""
     reach = min((np.median(F.max(axis=1)) for F in sets if len(F)), default=0.0)
-    low, high = min(landmarks.min(), 0), max(landmarks.max(), reach)
+    low, high = landmarks.min(), max(landmarks.max(), reach)
     return low - 0.04 * (high - low), high + 0.25 * (high - low)
 
 

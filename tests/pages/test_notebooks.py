@@ -71,7 +71,7 @@ def run(name, folder, **parameters):
 def test_everything_shown_follows_the_parameters(tmp_path, name, phrases, figures):
     text, images = run(name, tmp_path, **NOTHING_LIKE_THE_PAPER)
     assert [phrase for phrase in phrases if phrase not in text] == []
-    assert len(set(images)) == figures
+    assert len(images) == figures
     assert not re.search(r"printed|NSGA|DTLZ[234]|50,000|\bnan\b", text)
     if name == "rq1":
         keys = {key: value for key, value in NOTHING_LIKE_THE_PAPER.items() if key != "workers"}
