@@ -122,13 +122,15 @@ def _decisions(problem: Any, individuals: list[Individual]) -> np.ndarray:
     return np.array([one.X for one in individuals]).reshape(len(individuals), -1)
 
 
-def _evaluate(algorithm: Any, evaluator: Any, problem: Any, pop: Any, *args: Any, **kw: Any) -> Any:
+def _evaluate(
+    algorithm: Any, evaluator: Any, /, problem: Any, pop: Any, *args: Any, **kw: Any
+) -> Any:
     outcome = type(evaluator)._eval(evaluator, problem, pop, *args, **kw)
     algorithm._recorder.record(algorithm.problem, pop)
     return outcome
 
 
-def _advance(algorithm: Any, infills: Any = None, **kwargs: Any) -> Any:
+def _advance(algorithm: Any, /, infills: Any = None, **kwargs: Any) -> Any:
     # With ask and tell, or a first population evaluated beforehand, the evaluator saw nothing.
     if infills is not None:
         recorder = algorithm._recorder
@@ -139,7 +141,7 @@ def _advance(algorithm: Any, infills: Any = None, **kwargs: Any) -> Any:
 
 def _result(algorithm: Any) -> ArchivedResult:
     result = ArchivedResult()
-    vars(result).update(vars(type(algorithm).result(algorithm)))
+    result.__dict__.update(vars(type(algorithm).result(algorithm)))
     result.archive = algorithm._recorder.archive_for(algorithm.problem)
     result.algorithm = algorithm
     return result

@@ -62,7 +62,8 @@ def open_npy(data: bytes) -> Table:
             f"it holds {dtype} of shape {shape}. Save real numbers with one row for each solution "
             "and one column for each objective."
         )
-    check_size(rows=shape[0], columns=math.prod(shape[1:]), size=math.prod(shape) * dtype.itemsize)
+    width = len(dtype.names) if dtype.names else shape[1]
+    check_size(rows=shape[0], columns=width, size=math.prod(shape) * dtype.itemsize)
     with damaged(".npy file"):
         array = np.load(io.BytesIO(data), allow_pickle=False)
         if dtype.names:

@@ -10,8 +10,10 @@ from prefcore.files.table import Table, count, quote
 
 Columns = str | int | Sequence[str | int]
 
-_NUMBERED_OBJECTIVE = re.compile(r"(?:f|obj|objective)[ _]?(\d+)")
-_BOOKKEEPING = re.compile(r"#|id|.*[ _]id|index|no\.?|number|row|run|seed|trial|gen(eration)?")
+_NUMBERED_OBJECTIVE = re.compile(r"(?:f|obj|objective)(\d+)")
+_BOOKKEEPING = re.compile(
+    r"#|(run|trial|design|solution)?id|index|no\.?|number|row|run|seed|trial|gen(eration)?"
+)
 _LISTED = 12
 
 
@@ -20,7 +22,7 @@ class ColumnError(ValueError):
 
 
 def _fold(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
 def _listing(table: Table, columns: Sequence[int]) -> str:
@@ -74,7 +76,7 @@ def find_objectives(table: Table, n_obj: int | None) -> list[int]:
         for j in range(table.width)
         if j not in numeric and all(is_missing(row[j]) for row in table.sample)
     ]
-    if table.header and names[0] in ("", "unnamed: 0") and _is_index(table):
+    if table.header and names[0] in ("", "unnamed:0") and _is_index(table):
         numeric = [j for j in numeric if j]
     numbered = sorted(
         (int(match[1]), j)

@@ -1,5 +1,6 @@
 """Find the table in rows of cells that may begin with a title, a header and a row of units."""
 
+import math
 import re
 from abc import abstractmethod
 from collections import Counter
@@ -8,7 +9,7 @@ from itertools import dropwhile, islice
 from operator import itemgetter
 
 from prefcore.files.limits import check_size
-from prefcore.files.numbers import Unreadable, is_blank, is_missing, is_number
+from prefcore.files.numbers import Unreadable, is_blank, is_missing, is_number, to_number
 from prefcore.files.table import SAMPLE_ROWS, Block, Record, Row, Table, count, quote
 
 _BLOCK_ROWS = 2048
@@ -34,6 +35,18 @@ def _distinct_names(row: Row) -> int:
 def _is_units(row: Row) -> bool:
     texts = [text for text in _texts(row) if text]
     return not all(map(is_missing, texts)) and all(map(_UNIT.fullmatch, texts))
+
+
+def _goes_on_from_0_1(rows: list[list[str]]) -> bool:
+    """Many test fronts begin at (0, 1). Do these rows continue one, written in the same style?"""
+    cells = [cell for row in rows for cell in row]
+    if any(cell.endswith(".0") for cell in cells):
+        return False
+    points = [[to_number(cell.replace(",", "."), ".") for cell in row] for row in rows]
+    points = [point for point in points if len(point) == 2]
+    if any(map(str.isdigit, cells)):
+        return any(second <= 1 for _, second in points)
+    return bool(points) and math.dist(points[0], (0, 1)) < 0.2
 
 
 class Grid(Table):
@@ -70,7 +83,13 @@ class Grid(Table):
         self._header_row = None if header is None else rows[header]
         if header is not None:
             self._take_header(rows[header], body)
+        # Trailing separators make spare columns, in which a later row may yet hold a remark.
+        if header is None or len(rows[header]) == usual:
+            self.spare = max(usual - self.width, 0)
+            self.width += self.spare
+            self.header = self.header and self.header + [""] * self.spare
         self.sample = [self._fit(place, row) for place, row in top[start:]]
+        self.sample = [row for row in self.sample if row != self._header_row]
         skipped = [str(place) for i, (place, _) in enumerate(top[:start]) if i != header]
         if skipped:
             span = skipped[0] if len(skipped) == 1 else f"from {skipped[0]} to {skipped[-1]}"
@@ -96,8 +115,9 @@ class Grid(Table):
             return gaps and any(map(is_missing, cells)) and not _is_units(row)
 
         first = max(range(len(rows)), key=lambda i: numbers_in(rows[i]))
-        if self._has_numbered_header(top[first], body):
-            return first, first + 1
+        for i in range(max(first - 1, 0), first + 1):
+            if self._is_numbered_header(top[i], body):
+                return i, i + 1
         candidates = [
             i
             for i, row in enumerate(rows[:first])
@@ -114,16 +134,17 @@ class Grid(Table):
         )
         return header, header + 1 + (header + 1 < first and _is_units(rows[header + 1]))
 
-    def _has_numbered_header(self, record: Record, body: list[Row]) -> bool:
+    def _is_numbered_header(self, record: Record, body: list[Row]) -> bool:
         """pandas names the columns of a bare array 0, 1, ..., which would pass for a solution."""
         place, row = record
         texts = _texts(row)
-        names = texts[1:] if texts[0] == "" else texts
-        if not self.keeps_blanks or len(names) < 2 or names != list(map(str, range(len(names)))):
+        names = texts[1:] if texts[:1] == [""] else texts
+        if len(names) < 2 or names != list(map(str, range(len(names)))):
             return False
-        if texts[0] == "":
+        if texts[0] == "" or (not self.keeps_blanks and len(names) == self.width - 1):
             return True
-        if len(body) == 1 or any(t.isdigit() for r in body if r is not row for t in _texts(r)):
+        others = [_texts(other) for other in body if other is not row]
+        if not others or (len(names) == 2 and _goes_on_from_0_1(others)):
             self.notes.append(
                 f"Read {self.unit} {place} as a solution; if it numbers the columns, add --header."
             )
@@ -155,11 +176,11 @@ class Grid(Table):
                 return row + [None] * (self.width - len(row))
             # There is no telling which cell is the missing one.
             return [Unreadable(f"has only {len(row)} of {self.width} cells")] * self.width
-        if used_width(row) > self.width:
+        if len(row) > self.width and used_width(row) > self.width - self.spare:
             raise ValueError(
                 f"{self.unit} {place} has {used_width(row)} cells, but the table has "
-                f"{count(self.width, 'column')}. Put quotes around a cell that holds the "
-                "separator (a decimal comma too), or set --delimiter or --skip-rows."
+                f"{count(self.width - self.spare, 'column')}. Put quotes around a cell that "
+                "holds the separator (a decimal comma too), or set --delimiter or --skip-rows."
             )
         return row[: self.width]
 
@@ -178,7 +199,7 @@ class Grid(Table):
 
     def _mark_summaries(self, rows: list[Row]) -> None:
         """Keep a closing row of totals from passing for a solution."""
-        for i in reversed(range(1, len(rows))):
+        for i in reversed(range(len(rows))):
             label = str(rows[i][0]).strip()
             if not _SUMMARY.fullmatch(label) or sum(r[0] == rows[i][0] for r in rows) > 1:
                 return

@@ -35,7 +35,12 @@ class Unreadable(str):
 
 
 def _tidy(cell: str) -> str:
-    return (_REMARK.sub("", cell) if "#" in cell else cell).strip().replace("−", "-")
+    return (
+        (_REMARK.sub("", cell) if "#" in cell else cell)
+        .strip()
+        .replace("−", "-")
+        .replace("．", ".")
+    )
 
 
 def _marks_that_fit(cell: str) -> list[str]:

@@ -47,10 +47,12 @@ def recognize(table: Table) -> Declared:
 
 
 def _optuna(table: Table) -> Declared | None:
-    names = [name.casefold() for name in table.header or []]
+    names = [name.casefold().replace(" ", "_") for name in table.header or []]
     values = [j for j, name in enumerate(names) if name.startswith("values_")]
     if not values:
         return None
+    if all(names[j].removeprefix("values_").isdecimal() for j in values):
+        values.sort(key=lambda j: int(names[j].removeprefix("values_")))
     declared = Declared(values)
     if "state" in names:
         declared.filters.append(RowFilter(names.index("state"), _is_complete, "not COMPLETE"))

@@ -29,6 +29,8 @@ class ReadOptions:
 class Table(ABC):
     unit = "row"
     width: int
+    # How many of the last columns have no name and are blank in the sample.
+    spare = 0
     header: list[str] | None = None
     # The first rows, from which the kind of each column is judged.
     sample: list[Row]

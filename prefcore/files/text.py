@@ -19,6 +19,8 @@ DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": SPACES}
 _SNIFFED_LINES = 100
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.I)
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t]+)')
+# A spreadsheet takes a line of spaced numbers for one cell, and may save it in quotes.
+_UNSPLIT = re.compile(r'^"([^"]*\d)\s*"$')
 _REMARK = re.compile(rf"(?<=\d)\s+(?!{SPREADSHEET_ERROR.pattern})#.*")
 # A header may call its first column "#", and a row may begin with #N/A.
 _COMMENT = re.compile(rf"\s*(?!#[,;]\s*\w|{SPREADSHEET_ERROR.pattern})(#|//|```)")
@@ -53,7 +55,7 @@ class TextTable(Grid):
             self._skip += 1
         top = takewhile(lambda line: self._is_comment(line) or not line.strip(), self._texts())
         self.preamble = [line.strip() for line in islice(top, 2 * MAX_COLUMNS) if line.strip()]
-        self.delimiter = _delimiter(options.delimiter) or (hint[1] if hint else self._sniff())
+        self.delimiter = _delimiter(options.delimiter) or self._sniff(hint[1] if hint else None)
         self.keeps_blanks = self.delimiter != SPACES
 
     def _lines(self) -> Lines:
@@ -66,7 +68,9 @@ class TextTable(Grid):
     def _is_comment(self, line: str) -> bool:
         return self._comments and _COMMENT.match(line) is not None
 
-    def _sniff(self) -> str:
+    def _sniff(self, hint: str | None) -> str:
+        if hint and self._merit(hint)[0]:
+            return hint
         # A permutation in an MOEA Framework file is one cell with commas in it.
         if is_moea_header(self.preamble):
             _, cells = next(self._split(self._lines(), SPACES), (0, []))
@@ -102,14 +106,16 @@ class TextTable(Grid):
         )
 
     def _split(self, lines: Lines, delimiter: str) -> Iterator[Record]:
-        filler = delimiter + " \t\r\n\ufeff\x1a"
         separator = None if delimiter == SPACES else delimiter
+        filler = (separator or ",;") + " \t\r\n\ufeff\x1a"
         for place, line in lines:
-            content = line.strip(filler)
-            if not content or (content[0] in "#/`" and self._is_comment(line)):
+            content = line.rstrip(filler).lstrip()
+            if content in ("", '""') or (content[0] in "#/`" and self._is_comment(line)):
                 continue
-            if separator is None and "#" in line and self._comments and '"' not in line:
-                line = _REMARK.sub("", line)
+            if separator is None:
+                line = _UNSPLIT.sub(r"\1", content) if content[0] == '"' else content
+                if "#" in line and self._comments and '"' not in line:
+                    line = _REMARK.sub("", line)
             if '"' not in line and (separator or line.isascii()):
                 yield place, line.rstrip("\r\n").split(separator)
             elif separator is None:
@@ -139,7 +145,7 @@ class TextTable(Grid):
         """Take column names from `# cost mass`, and say if comments look like rows."""
         if self.header is None and self.preamble:
             names = self._cells(self.preamble[-1].lstrip("#"))
-            if len(names) == self.width and not any(map(is_number, names)):
+            if len(names) == self.width - self.spare and not any(map(is_number, names)):
                 self.comment_names = [name.strip() for name in names]
         if not self._comments or b"#" not in self._data:
             return

@@ -11,6 +11,8 @@ from prefcore.files.numbers import Unreadable, check_mark, is_blank, to_numbers
 from prefcore.files.producers import RowFilter
 from prefcore.files.table import Table, count, quote
 
+_IF_NOT_DATA = " If it is a header or a title, use --header or --skip-rows."
+
 
 def read_values(
     table: Table,
@@ -37,7 +39,8 @@ def read_values(
             row, label = f"{table.unit} {places[i]}", table.label(columns[j])
             check_mark(block[j][i], mark, row)
             if not drop_invalid:
-                raise ValueError(_refusal(block[j][i], row, label))
+                is_top = n_read == len(places) and i == 0 and table.header is None
+                raise ValueError(_refusal(block[j][i], row, label) + _IF_NOT_DATA * bool(is_top))
             first_invalid = first_invalid or places[i]
         left_out["invalid"] += int(invalid.any(axis=1).sum())
         keep &= ~invalid.any(axis=1)

@@ -37,6 +37,7 @@ def open_zip(data: bytes, options: ReadOptions) -> Table:
     table = _choose(sheets, options.sheet)
     if len(sheets) > 1:
         table.notes.append(f"Read the sheet {quote(table.title)}.")
+    table.read_all()
     table.find_layout(options.header)
     return table
 
@@ -57,19 +58,25 @@ class Worksheet(Grid):
         sheet.reset_dimensions()
         self._unread = enumerate(sheet.iter_rows(values_only=True), 1)
         self._read: list[Record] = []
-        self._options = options
+        self._options, self._n_cells = options, 0
 
     def records(self) -> Iterator[Record]:
-        position = 0
-        while position < len(self._read) or self._read_more():
-            block = self._read[position:]
-            position += len(block)
-            yield from block
+        return iter(self._read)
+
+    def read_all(self) -> None:
+        while self._read_more():
+            pass
+        width = max((len(row) for _, row in self._read), default=0)
+        check_size(size=8 * width * len(self._read))
+        for _, row in self._read:
+            row += [None] * (width - len(row))
 
     def _read_more(self) -> bool:
         with _reading():
             rows = list(islice(self._unread, SAMPLE_ROWS))
         for place, cells in rows:
+            self._n_cells += len(cells)
+            check_size(size=8 * self._n_cells)
             if place > _EXCEL_ROWS:
                 raise ValueError(f"it is past Excel's limit of {_EXCEL_ROWS:,} rows. Use .csv.")
             row = list(cells[: used_width(list(cells))])
@@ -79,8 +86,8 @@ class Worksheet(Grid):
         return bool(rows)
 
     def has_table(self) -> bool:
-        top = islice(self.records(), SAMPLE_ROWS)
-        return self.visible and any(sum(map(is_number, row)) > 1 for _, row in top)
+        self._read_more()
+        return self.visible and any(sum(map(is_number, row)) > 1 for _, row in self._read)
 
 
 def _choose(sheets: list[Worksheet], name: str | None) -> Worksheet:

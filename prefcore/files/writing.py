@@ -5,12 +5,12 @@ import io
 import math
 import os
 import re
-from dataclasses import dataclass
 from datetime import date, time, timedelta
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from prefcore._storage import atomic_write
+from prefcore.files.grid import used_width
 from prefcore.files.numbers import is_blank, is_number, to_number
 from prefcore.files.table import Row, Table
 
@@ -27,25 +27,30 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _EXCEL_CELL = 32_767
 
 
-@dataclass(frozen=True)
 class Excerpt:
-    table: Table
-    rows: list[Row]
-    mark: str
+    """Some rows of a table, ready to be written."""
+
+    def __init__(self, table: Table, rows: list[Row], mark: str) -> None:
+        width = max([table.width - table.spare, *map(used_width, rows)])
+        self.rows = [row[:width] for row in rows]
+        self.header = [table.header[:width]] if table.header else []
+        self.labels = [table.label(j) for j in range(width)]
+        self.mark = mark
+        # Only in a text file is a number's type unknown: elsewhere, text was meant as text.
+        self.is_untyped = table.unit == "line"
 
     def typed_rows(self) -> list[Row]:
         """Return the rows, with numbers in place of text in columns that hold nothing else."""
         rows = [list(row) for row in self.rows]
-        for j in range(self.table.width):
+        for j in range(len(self.labels)):
             if all(is_blank(row[j]) or self._is_quantity(row[j]) for row in rows):
                 for row in rows:
                     row[j] = self._number(row[j]) if isinstance(row[j], str) else row[j]
         return rows
 
     def _is_quantity(self, cell: Any) -> bool:
-        # Only in a text file is a number's type unknown: elsewhere, text was meant as text.
         return (
-            self.table.unit == "line"
+            self.is_untyped
             and not _CODE.fullmatch(cell)
             and math.isfinite(to_number(cell, self.mark))
         )
@@ -58,8 +63,7 @@ class Excerpt:
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
-        labels = [self.table.label(j) for j in range(self.table.width)]
-        return pd.DataFrame(self.typed_rows(), columns=labels)
+        return pd.DataFrame(self.typed_rows(), columns=self.labels)
 
 
 def check_distinct(output: PathLike, source: PathLike | int) -> None:
@@ -101,9 +105,8 @@ def write_excerpt(excerpt: Excerpt, target: PathLike | IO[bytes]) -> None:
 
 
 def _delimited(excerpt: Excerpt, delimiter: str) -> bytes:
-    header = [excerpt.table.header] if excerpt.table.header else []
     lines = []
-    for row in header + excerpt.rows:
+    for row in excerpt.header + excerpt.rows:
         # The writer quotes a cell for the line-end characters that it uses, so give it both.
         line = io.StringIO()
         csv.writer(line, delimiter=delimiter).writerow("" if c is None else str(c) for c in row)
@@ -125,8 +128,7 @@ def _workbook(excerpt: Excerpt) -> bytes:
     import openpyxl
 
     book = openpyxl.Workbook()
-    header = [excerpt.table.header] if excerpt.table.header else []
-    for i, row in enumerate(header + excerpt.typed_rows(), 1):
+    for i, row in enumerate(excerpt.header + excerpt.typed_rows(), 1):
         for j, value in enumerate(row, 1):
             if value is not None:
                 _set_cell(book.active.cell(i, j), value)
