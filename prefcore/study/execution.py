@@ -5,9 +5,9 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from itertools import islice
 from typing import NamedTuple
 
@@ -112,11 +112,27 @@ def _on_this_machine(batches: list[list[Task]], workers: int) -> Generator[Outco
         initargs=(os.getpid(),),
     )
     try:
-        yield from parallel(joblib.delayed(compute_batch)(*batch) for batch in enumerate(batches))
+        with _deaf_to_ctrl_c():
+            outcomes = parallel(joblib.delayed(compute_batch)(*job) for job in enumerate(batches))
+        yield from outcomes
     except BrokenExecutor:
         raise ChildProcessError(
             "A worker process died, perhaps for lack of memory. Try fewer workers."
         ) from None
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Start workers so, or Ctrl-C during their imports prints a traceback from each."""
+    previous = signal.getsignal(signal.SIGINT)
+    if previous is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def _follow_parent(parent: int) -> None:

@@ -69,3 +69,14 @@ def test_the_slurm_recipe(gated, monkeypatch):
     job = gated.spawn("-c", f"import os; os.execvp('bash', ['bash', '-c', {script!r}])")
     assert job.wait(240) == 0, job.output()
     assert len(read_results(gated.folder / "my-study")) == gated.plan.n_values
+
+
+def test_the_scheduler_is_lost(gated, cluster):
+    scheduler, _, study = cluster
+    scheduler.kill()
+    assert study.wait(240) == 2
+    assert "lost its scheduler" in study.output()
+    gated.release()
+    gated.take_log()
+    assert len(run_study(gated.plan, gated.out, workers=1)) == gated.plan.n_values
+    assert len(gated.take_log()) < 32
