@@ -1,0 +1,1 @@
+"""The questions that the paper leaves open: their plans, stored results and analysis."""
