@@ -76,20 +76,14 @@ def weighted_distances(F: np.ndarray, ref_point: np.ndarray, weights: np.ndarray
 
 @kernel
 def crowding(F: np.ndarray) -> np.ndarray:
-    """Return NSGA-II's crowding distances, negated so that smaller is better.
-
-    As in Deb's code, only the best point in each objective counts as infinitely far from the
-    others. Favoring the worst ones too would keep outliers.
-    """
+    """Return NSGA-II's crowding distances, negated so that smaller is better."""
     result, column = np.zeros(len(F)), np.empty(len(F))
     for j in range(F.shape[1]):
         for i in range(len(F)):
             column[i] = F[i, j]
         order = ascending(column)
         span = column[order[-1]] - column[order[0]]
-        result[order[0]] = -np.inf
-        if len(F) == 2:
-            result[order[1]] = -np.inf
+        result[order[0]] = result[order[-1]] = -np.inf
         if 0 < span < np.inf:
             for i in range(1, len(F) - 1):
                 result[order[i]] -= (column[order[i + 1]] - column[order[i - 1]]) / span
