@@ -15,12 +15,13 @@ parse:
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
+    - sphinx.ext.autosummary
     - sphinx.ext.napoleon
-    - sphinx.ext.viewcode
     - sphinx-mathjax-offline
   recursive_update: true
   config:
     language: en
+    default_role: code
     # Figures and tables carry the paper's numbers in their captions.
     numfig: false
     myst_heading_anchors: 3
@@ -30,10 +31,12 @@ sphinx:
     nb_code_prompt_hide: "Hide the code"
     bibtex_reference_style: author_year
     bibtex_default_style: plain
+    autosummary_generate: false
     autodoc_member_order: bysource
+    autodoc_default_options: {members: true}
+    toc_object_entries_show_parents: hide
     autodoc_typehints: none
     napoleon_use_ivar: true
-    viewcode_follow_imported_members: true
     copybutton_exclude: ".linenos, .gp, .go"
     html_static_path: [book/_static]
     html_css_files: [book.css]

@@ -17,9 +17,9 @@ parts:
       - file: notebooks/rq3
       - file: notebooks/reproduction
         sections:
-          - file: notebooks/supplement_sets
-          - file: notebooks/supplement_population
-          - file: notebooks/supplement_radius
+          - file: notebooks/supplement_1_sets
+          - file: notebooks/supplement_2_population
+          - file: notebooks/supplement_3_radius
   - caption: Beyond the paper
     chapters:
       - file: notebooks/beyond_settings
@@ -40,6 +40,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/api
+      - file: book/api-studies
       - file: book/options
       - file: book/file-formats
       - file: book/study-format

@@ -17,16 +17,18 @@ import numpy as np
 from IPython.display import HTML, Markdown, display
 from matplotlib.figure import Figure
 
+from prefcore._parameters import refuse_unknown_parameters
 from prefcore.plots.style import RC
 
 _NUMBERED = re.compile(r"^((?:Figure|Table)s? [S\d][\w.]*?(?: \([^)]*\))?\.)(?= )")
 
 
 def setup() -> None:
-    """Apply the book's figure style and print numbers briefly.
+    """Apply the book's figure style, print numbers briefly, and refuse a misspelt parameter.
 
     While the book is being built, notices about compiling are kept off the page too.
     """
+    refuse_unknown_parameters()
     plt.rcParams.update(RC)
     np.set_printoptions(precision=4, suppress=True, legacy="1.25")
     if os.environ.get("PREFCORE_BOOK_BUILD"):

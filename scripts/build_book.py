@@ -12,9 +12,15 @@ from pathlib import Path
 
 import nbformat
 import papermill
+import zmq
 from sphinx_external_toc.parsing import parse_toc_yaml
+from traitlets.config import Config
 
 ROOT = Path(__file__).resolve().parents[1]
+# Unencrypted, each kernel prints a warning.
+KERNEL_CONFIG = Config(
+    {"KernelManager": {"transport_encryption": "auto"}} if zmq.has("curve") else {}
+)
 
 
 def pages() -> dict[str, Path]:
@@ -32,13 +38,22 @@ def run_notebook(source: Path, target: Path, parameters: dict[str, object]) -> N
     started = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         notebook = papermill.execute_notebook(
-            source, None, parameters, kernel_name="python3", cwd=folder, progress_bar=False
+            source,
+            None,
+            parameters,
+            kernel_name="python3",
+            cwd=folder,
+            progress_bar=False,
+            config=KERNEL_CONFIG,
+            shutdown_kernel="immediate",
         )
     # Readers download this file, so drop the builder's paths and clock times.
     notebook.metadata.pop("papermill", None)
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
         cell.metadata.pop("execution", None)
+        if "parameters" in cell.metadata.get("tags", []):
+            cell.metadata["mystnb"] = {"code_prompt_show": "Show the parameters"}
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":
                 sys.exit(f"\n{source.name} would show this on its page:\n{output.text}")
@@ -91,6 +106,9 @@ def render(source: Path, html: Path, doctrees: Path) -> int:
     """Turn the staged sources into HTML and return Sphinx's exit status."""
     jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     subprocess.run([*jupyter_book, "config", "sphinx", source], check=True, stdout=subprocess.PIPE)
+    # Jupyter Book always loads Thebe, which the book does not use and which throws on every page.
+    with (source / "conf.py").open("a", encoding="utf-8") as settings:
+        settings.write("\nextensions.remove('sphinx_thebe')\n")
     sphinx = [sys.executable, "-m", "sphinx", "-q", "-W", "--keep-going"]
     return subprocess.run([*sphinx, "-d", doctrees, source, html]).returncode
 

@@ -1,0 +1,135 @@
+"""Two-objective pictures that explain the region of interest, the indicators and Algorithm 2."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from numpy.typing import ArrayLike
+
+from prefcore.indicators import igd, igd_plus
+from prefcore.plots.style import (
+    BLACK,
+    BLUE,
+    GRAY,
+    LIGHT_GRAY,
+    ORANGE,
+    VERMILION,
+    literal,
+    mark_ref_point,
+    mark_roi,
+    styled,
+)
+from prefcore.region import around_center, roi
+from prefcore.selection import explain_selection
+
+
+@styled()
+def plot_idea(
+    population: np.ndarray, archive: np.ndarray, ref_point: ArrayLike, k: int, radius: float
+) -> Figure:
+    """Draw a run's archive and, enlarged, its final population and the postprocessor's choice."""
+    steps = explain_selection(archive, ref_point, k, radius)
+    center = archive[steps.centers[0]]
+    figure, (whole, close) = _planes(2)
+    for ax in (whole, close):
+        ax.plot(*archive.T, ".", color=LIGHT_GRAY, label=f"archive ({len(archive):,})")
+        mark_roi(ax, center, radius, "region of interest")
+    mark_ref_point(whole, ref_point, "your reference point")
+    whole.plot(*archive[steps.rows].T, ".", color=BLUE)
+    close.plot(*population.T, "s", color=ORANGE, label=f"final population ({len(population)})")
+    close.plot(*archive[steps.rows].T, "o", color=BLUE, label=f"selected ({len(steps.rows)})")
+    low, high = center - 1.15 * radius, center + 1.15 * radius
+    close.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), title="Close up")
+    close.locator_params(nbins=4)
+    top = 1.1 * max(np.quantile(archive, 0.999), np.max(ref_point), high.max())
+    whole.set(xlim=(0, top), ylim=(0, top), title="All the best trade-offs found")
+    _legend(figure)
+    return figure
+
+
+@styled()
+def plot_dominance(points: Mapping[str, ArrayLike], rows: ArrayLike) -> Figure:
+    """Draw named points, shading what the non-dominated ones, at positions `rows`, dominate."""
+    F = np.array(list(points.values()), dtype=float)
+    best = np.isin(np.arange(len(F)), rows)
+    top = 1.15 * F.max()
+    figure, (ax,) = _planes(1)
+    for x, y in F[best]:
+        ax.add_patch(Rectangle((x, y), top, top, color="#E8EEF3", zorder=0))
+    ax.plot(*F[best].T, "o", color=BLUE, label="non-dominated")
+    ax.plot(*F[~best].T, "x", color=VERMILION, label="dominated")
+    for name, point in zip(points, F, strict=True):
+        ax.annotate(literal(name), point, xytext=(5, 5), textcoords="offset points")
+    ax.set(xlim=(0, top), ylim=(0, top))
+    _legend(figure)
+    return figure
+
+
+@styled()
+def plot_roi(front: np.ndarray, ref_point: ArrayLike, radius: float) -> Figure:
+    """Draw a front, a reference point and its region of interest, as the paper's Figure 1 does."""
+    wish = np.asarray(ref_point, dtype=float)
+    center = front[around_center(front, wish)[0]]
+    figure, (ax,) = _planes(1)
+    ax.plot(*front.T, ".", color=LIGHT_GRAY, label="Pareto front")
+    ax.plot(*front[roi(front, wish, radius)].T, "o", markersize=4, color=BLUE, label="ROI")
+    ax.plot(*np.column_stack([wish, center]), color=GRAY, linewidth=0.8)
+    ax.plot(*center, "s", color=ORANGE, markeredgecolor=BLACK, label="center")
+    mark_ref_point(ax, wish)
+    mark_roi(ax, center, radius, f"radius {radius:g}")
+    _legend(figure)
+    return figure
+
+
+@styled()
+def plot_distances(sets: Mapping[str, np.ndarray], front: np.ndarray) -> Figure:
+    """Draw the distances that IGD averages, one panel for each set, with its IGD and IGD+."""
+    figure, axes = _planes(len(sets), share=True)
+    for ax, (name, F) in zip(axes, sets.items(), strict=True):
+        for target in front:
+            nearest = F[around_center(F, target)[0]]
+            ax.plot(*np.column_stack([target, nearest]), color=LIGHT_GRAY, linewidth=1)
+        ax.plot(*front.T, ".", color=GRAY, label="points of the front")
+        ax.plot(*F.T, "o", color=BLUE, label="the set")
+        scores = f"IGD {igd(F, front):.3f}, IGD⁺ {igd_plus(F, front):.3f}"
+        ax.set_title(f"{literal(name)}\n{scores}")
+    _legend(figure)
+    return figure
+
+
+@styled()
+def plot_cases(
+    archives: Mapping[str, np.ndarray], ref_point: ArrayLike, k: int, radius: float
+) -> Figure:
+    """Draw what the postprocessor picks from small archives, as the paper's Figure 2 does."""
+    figure, axes = _planes(len(archives), share=True)
+    for ax, (name, archive) in zip(axes, archives.items(), strict=True):
+        steps = explain_selection(archive, ref_point, k, radius)
+        ax.plot(*archive.T, "o", color=GRAY, markerfacecolor="white", label="archive")
+        ax.plot(*archive[steps.rows].T, "o", color=BLUE, label="selected")
+        for number, point in enumerate(archive, start=1):
+            ax.annotate(f"$x_{{{number}}}$", point, xytext=(3, 4), textcoords="offset points")
+        mark_ref_point(ax, ref_point)
+        mark_roi(ax, archive[steps.centers[0]], radius, "approximated ROI")
+        ax.set_title(f"{literal(name)}: {len(steps.in_roi)} inside, k = {k}")
+    _legend(figure)
+    return figure
+
+
+def _planes(count: int, share: bool = False) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(1.2 + 2.9 * count, 4.0), layout="compressed")
+    axes = list(figure.subplots(1, count, squeeze=False, sharex=share, sharey=share)[0])
+    for ax in axes:
+        ax.set(xlabel="$f_1$", ylabel="$f_2$", aspect="equal")
+    return figure, axes
+
+
+def _legend(figure: Figure) -> None:
+    entries = {}
+    for ax in figure.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    columns = len(entries) if len(entries) < 5 else 3
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)

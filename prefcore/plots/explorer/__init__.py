@@ -1,0 +1,54 @@
+"""The postprocessor as something to try in a web page, with no server, kernel or network."""
+
+import json
+from collections.abc import Sequence
+from importlib.resources import files
+
+import numpy as np
+
+from prefcore._random import stream
+from prefcore.algorithms.solve import optimize
+from prefcore.problems import dtlz
+from prefcore.selection import non_dominated
+
+# Enough to leave no two distances equal, and few enough for a light page.
+_DECIMALS = 6
+
+
+def explorer_html(
+    ref_points: Sequence[Sequence[float]], pop_size: int, max_evals: int, seed: int = 0
+) -> str:
+    """Run R-NSGA-II on two-objective DTLZ2 towards each point, and return HTML to explore the runs.
+
+    The explorer starts at the first reference point.
+    """
+    problem = dtlz(2, n_obj=2)
+    runs = []
+    for ref_point in ref_points:
+        result = optimize(
+            problem, ref_point, pop_size=pop_size, max_evals=max_evals, seed=seed, progress=False
+        )
+        archive = result.archive.F.round(_DECIMALS)
+        runs.append(
+            {
+                "refPoint": np.asarray(ref_point, dtype=float).tolist(),
+                "population": result.population.F.round(_DECIMALS).tolist(),
+                "archive": archive[non_dominated(archive)].tolist(),
+            }
+        )
+    data = {
+        "front": sorted(problem.front(600).round(_DECIMALS).tolist()),
+        "runs": runs,
+        # As text, because a JavaScript number cannot hold 64 bits.
+        "randomState": str(stream(0)[0]),
+    }
+    folder = files(__name__)
+    markup, style, selection, view = (
+        (folder / name).read_text(encoding="utf-8")
+        for name in ("explorer.html", "explorer.css", "selection.js", "view.js")
+    )
+    return (
+        f'<div class="pc-explorer"><style>{style}</style>{markup}'
+        f'<script type="application/json">{json.dumps(data, separators=(",", ":"))}</script></div>'
+        f"<script>(() => {{\n{selection}\n{view}\n}})();</script>"
+    )

@@ -1,0 +1,68 @@
+"""The book's sources, and the commands that build them."""
+
+import shutil
+import subprocess
+
+import nbformat
+import pytest
+import yaml
+from sphinx_external_toc.parsing import parse_toc_yaml
+
+import prefcore
+
+
+def test_every_page_is_in_the_table_of_contents(root):
+    sources = [*root.glob("notebooks/*.ipynb"), *root.glob("book/*.md")]
+    names = {path.relative_to(root).with_suffix("").as_posix() for path in sources}
+    assert names == set(parse_toc_yaml(root / "_toc.yml"))
+
+
+def test_notebooks_are_parameterized_and_have_no_outputs(root):
+    for path in root.glob("notebooks/*.ipynb"):
+        notebook = nbformat.read(path, 4)
+        code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+        assert notebook.metadata.kernelspec.name == "python3", path
+        assert not any(cell.outputs for cell in code), path
+        assert sum("parameters" in cell.metadata.get("tags", []) for cell in code) == 1, path
+
+
+@pytest.mark.slow
+def test_one_page_builds_with_a_new_parameter(script, root, tmp_path):
+    source = (root / "notebooks/roi_indicators.ipynb").read_bytes()
+    done = script(
+        "build_book.py", "--only", "roi_indicators", "-p", "radius", 0.2, "--out", tmp_path
+    )
+    assert done.returncode == 0, done.stderr
+    assert str(tmp_path / "html") in done.stdout
+    assert "r = 0.2." in (tmp_path / "html/notebooks/roi_indicators.html").read_text("utf-8")
+    assert (root / "notebooks/roi_indicators.ipynb").read_bytes() == source
+
+
+def test_misspelt_parameter_is_refused(script, tmp_path):
+    done = script("build_book.py", "--only", "roi_indicators", "-p", "radios", 1, "--out", tmp_path)
+    assert done.returncode == 1
+    assert "parameter named radios" in done.stderr
+
+
+def test_a_folder_of_other_files_is_not_overwritten(script, tmp_path):
+    (tmp_path / "html").mkdir()
+    (tmp_path / "html/mine.txt").write_text("precious")
+    assert script("build_book.py", "--only", "install", "--out", tmp_path).returncode == 1
+    assert (tmp_path / "html/mine.txt").exists()
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
+def test_windows_commands_are_the_makefiles(root):
+    dry_run = ["make", "--dry-run", "--always-make", "book", "test", "assignments"]
+    steps = subprocess.run(dry_run, cwd=root, capture_output=True, text=True, check=True).stdout
+    page = (root / "book/install.md").read_text(encoding="utf-8")
+    commands = page.partition("```bat\n")[2].partition("```")[0].splitlines()
+    assert len(commands) == 5
+    for command in commands:
+        assert command.replace("\\", "/").replace("Scripts", "bin").removeprefix("py -3") in steps
+
+
+def test_citation_file_has_this_version_and_credits_the_paper(root):
+    citation = yaml.safe_load((root / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == prefcore.__version__
+    assert citation["references"][0]["doi"] in (root / "book/references.bib").read_text("utf-8")

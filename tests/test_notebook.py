@@ -1,0 +1,37 @@
+import base64
+import io
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+
+from prefcore import notebook as nb
+
+HOSTILE = '<b onclick="x">R&D</b>'
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    outputs = []
+    monkeypatch.setattr(nb, "display", outputs.append)
+    return lambda: BeautifulSoup(outputs.pop().data, "html.parser")
+
+
+def test_figure_keeps_its_caption_and_alt_text_as_text_and_is_closed(shown):
+    figure, _ = plt.subplots(figsize=(3, 2))
+    nb.show_figure(figure, f"Figure S.1. {HOSTILE}", alt=HOSTILE)
+    page = shown()
+    assert page.img["alt"] == HOSTILE
+    assert page.figcaption.get_text() == f"Figure S.1. {HOSTILE}"
+    assert page.strong.get_text() == "Figure S.1."
+    pixels = plt.imread(io.BytesIO(base64.b64decode(page.img["src"].partition(",")[2])))
+    assert int(page.img["width"]) == pixels.shape[1] * 2 // 3
+    assert not plt.fignum_exists(figure.number)
+
+
+def test_table_keeps_every_row_and_its_text(shown):
+    nb.show_table(pd.DataFrame({HOSTILE: [HOSTILE * 5] * 200}), "Table tennis. Yes.", index=False)
+    page = shown()
+    assert [cell.get_text() for cell in page("td")] == [HOSTILE * 5] * 200
+    assert page.b is None and page.strong is None
