@@ -7,6 +7,7 @@ built-in one. That takes its steps as function pointers, so it is compiled once 
 
 import warnings
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numba
@@ -84,6 +85,23 @@ def _run(
         tell(state, survive, n_children)
 
 
+@lru_cache(maxsize=256)
+def _linked(state_type: Any, *steps: Any) -> tuple[Any, list[Any]]:
+    """Compile `_run` and its steps, and look their addresses up once rather than in every call."""
+    vector, table = types.float64[::1], types.float64[:, ::1]
+    signatures = (types.int64(state_type), types.void(state_type, types.int64), EVALUATE)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", numba.NumbaExperimentalFeatureWarning)
+        pointers = (types.FunctionType(signature) for signature in signatures)
+        run = _run.compile(
+            (state_type, *pointers, vector, vector, table, table, vector, types.int64)
+        )
+    return run, [
+        types.CompileResultWAP(step.get_compile_result(signature))
+        for step, signature in zip(steps, signatures, strict=True)
+    ]
+
+
 def compiled_loop(
     state: State, algorithm: Algorithm, problem: BuiltinProblem, signs: np.ndarray
 ) -> Callable[[int], tuple[np.ndarray, np.ndarray, np.ndarray, int]]:
@@ -92,15 +110,7 @@ def compiled_loop(
     It returns their X, F and CV, and the size of the last batch. That batch has not been told,
     because the budget or a checkpoint may cut it short.
     """
-    state_type, vector, table = numba.typeof(state), types.float64[::1], types.float64[:, ::1]
-    signatures = (types.int64(state_type), types.void(state_type, types.int64), EVALUATE)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", numba.NumbaExperimentalFeatureWarning)
-        pointers = (types.FunctionType(signature) for signature in signatures)
-        run = _run.compile(
-            (state_type, *pointers, vector, vector, table, table, vector, types.int64)
-        )
-    steps = (algorithm.breed, algorithm.survive, problem.kernel)
+    run, steps = _linked(numba.typeof(state), algorithm.breed, algorithm.survive, problem.kernel)
 
     def advance(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
         room = count + state.pop_size

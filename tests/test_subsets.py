@@ -1,0 +1,74 @@
+import moocore
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.distance import cdist, pdist
+
+import prefcore as pc
+from prefcore._random import below, shuffle, stream
+from prefcore.subsets import SUBSET_METHODS, greedy_igd_plus
+
+seeds = st.integers(0, 2**32)
+
+
+def slow_idss(F, k, iterations, seed):
+    """Algorithm 1 line by line, on the same random draws."""
+    F = (F - F.min(axis=0)) / np.ptp(F, axis=0)
+    random, order = stream(seed), np.arange(len(F))
+    shuffle(random, order, k)
+    for _ in range(iterations):
+        drawn = k + below(random, len(F) - k)
+        places = [*range(k), drawn]
+
+        def merit(place, places=places, drawn=drawn):
+            gaps = np.sort(pdist(F[[order[other] for other in places if other != place]]))
+            # The uniformity; on a tie an incumbent goes; then the next smallest distances.
+            return gaps[0], place != drawn, gaps.tolist()
+
+        worst = max(places, key=merit)
+        order[[worst, drawn]] = order[[drawn, worst]]
+    return np.sort(order[:k])
+
+
+@given(seeds, st.integers(2, 19), st.integers(1, 30), st.integers(2, 7))
+def test_idss_takes_the_same_steps_as_the_pseudocode(seed, k, extra, n_obj):
+    F = np.random.default_rng(seed).random((k + extra, n_obj))
+    assert pc.idss(F, k, iterations=60, seed=seed).tolist() == slow_idss(F, k, 60, seed).tolist()
+
+
+@given(seeds, st.integers(1, 40))
+def test_idss_gives_k_distinct_rows_despite_repeats_and_a_constant(seed, k):
+    F = np.random.default_rng(seed).integers(0, 4, (41, 3)) * [1, 1, 0]
+    rows = pc.idss(F, k, iterations=3000, seed=seed)
+    assert len(set(rows)) == k
+    assert len(np.unique(F[rows], axis=0)) == min(k, len(np.unique(F, axis=0)))
+
+
+def test_idss_does_not_depend_on_units_and_does_on_the_seed():
+    F = np.random.default_rng(0).random((500, 3))
+    assert np.array_equal(pc.idss(F, 20), pc.idss(F * [1, 1024, 1 / 64], 20))
+    assert not np.array_equal(pc.idss(F, 20), pc.idss(F, 20, seed=1))
+
+
+def test_idss_returns_a_small_pool_whole():
+    assert pc.idss([[1, 2], [2, 1]], k=2).tolist() == [0, 1]
+
+
+@given(seeds, st.integers(1, 8), st.integers(1, 40))
+def test_lazy_greedy_is_as_good_at_each_step_as_trying_every_row(seed, k, n_targets):
+    random = np.random.default_rng(seed)
+    pool, targets = random.random((25, 3)), random.random((n_targets, 3)) / 2
+    rows = greedy_igd_plus(pool, k, targets).tolist()
+    assert len(set(rows)) == k
+    for step in range(k):
+        scores = [moocore.igd_plus(pool[[*rows[:step], row]], targets) for row in range(25)]
+        assert scores[rows[step]] == pytest.approx(min(scores))
+
+
+@given(seeds)
+def test_farthest_point_leaves_no_row_farther_away_than_its_closest_pair(seed):
+    pool = np.vstack([np.random.default_rng(seed).random((60, 3)), np.eye(3)])
+    pool = (pool - pool.min(axis=0)) / np.ptp(pool, axis=0)
+    chosen = pool[SUBSET_METHODS["farthest"](pool, 9, 0, 0)]
+    assert cdist(pool, chosen).min(axis=1).max() <= pdist(chosen).min()
