@@ -1,0 +1,302 @@
+"""What each question runs. The notebooks' default parameters are the constants here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from prefcore.algorithms import PAPER_ALGORITHMS, get_algorithm
+from prefcore.paper import design as paper
+from prefcore.problems import get_problem
+from prefcore.study import Plan, SolutionSet, Variant, default_ref_point
+from prefcore.study import _checks as check
+
+CONTROL = "NSGA-II"
+# The algorithms in which the standard preset differs from the paper's.
+REVISED = ("g-NSGA-II", "R-MEAD2", "MOEA/D-NUMS")
+POP_SIZES = (8, 20, 40, 100, 300)
+EPSILONS = (0.0001, 0.01, 0.1)
+# R-NSGA-II's default in the code that the paper ran, and so the one value tried at every size.
+CODE_EPSILON = 0.01
+REAL_PROBLEMS = ("welded-beam", "car-side-impact", "water-resource")
+
+_IN_TRUE_UNITS = "prefcore.beyond.sets:in_true_units"
+DIVIDING = Variant("NUMS, dividing", "MOEA/D-NUMS", "paper", {"divide_by_weights": True})
+NORMALIZED = SolutionSet("UA-PP", "UA-PP", {"normalize": True})
+RAW_UNITS = SolutionSet("UA-PP, raw units", "UA-PP")
+TRUE_UNITS = SolutionSet("UA-PP, true scale", _IN_TRUE_UNITS)
+SELECTIONS = (
+    SolutionSet("IDSS", _IN_TRUE_UNITS),
+    SolutionSet("farthest point", _IN_TRUE_UNITS, {"method": "farthest"}),
+    SolutionSet("greedy IGD+", _IN_TRUE_UNITS, {"method": "greedy-igd+"}),
+    SolutionSet("mean center", _IN_TRUE_UNITS, {"center": "mean"}),
+    SolutionSet("fitted center", _IN_TRUE_UNITS, {"center": "fit"}),
+    SolutionSet("true center", _IN_TRUE_UNITS, {"center": "true"}),
+    SolutionSet("oracle", "prefcore.beyond.sets:oracle"),
+    SolutionSet("whole archive", "UA"),
+)
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The parameters that all the pages share. Their defaults are the paper's."""
+
+    runs: int = paper.RUNS
+    max_evals: int = paper.MAX_EVALS
+    pop_size: int = paper.RQ1_POP_SIZE
+    k: int = paper.K
+    radius: float = paper.RADIUS
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name, least in [("runs", 1), ("max_evals", 10), ("pop_size", 4), ("k", 1)]:
+            with check.blame(name):
+                check.whole(getattr(self, name), least)
+        with check.blame("radius"):
+            check.positive(self.radius)
+
+    @property
+    def budgets(self) -> list[int]:
+        """The paper's five budgets as far as they fit, and always at least two."""
+        earlier = [budget for budget in paper.RADIUS_CHECKPOINTS if budget < self.max_evals]
+        return [*(earlier or [self.max_evals // 5]), self.max_evals]
+
+    @property
+    def early_and_late(self) -> list[int]:
+        """A fifth of the budget, and all of it."""
+        return [self.max_evals // 5, self.max_evals]
+
+    def plan(self, **keys: Any) -> Plan:
+        """Return a plan with these parameters, unless `keys` says otherwise."""
+        shared = {"runs": self.runs, "max_evals": self.max_evals, "pop_sizes": self.pop_size}
+        return Plan(**shared | {"k": self.k, "radii": self.radius, "seed": self.seed} | keys)
+
+
+def listed(value: Any) -> list[Any]:
+    """Let a bare value stand for a list of one, as a plan does."""
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def standard(algorithm: str) -> Variant:
+    """Return an algorithm with the standard preset, labeled as such if that changes it."""
+    return Variant(algorithm + ", standard" * (algorithm in REVISED), algorithm, "standard")
+
+
+def with_epsilon(epsilon: float) -> Variant:
+    """Return R-NSGA-II with another clearing distance."""
+    with check.blame("epsilons"):
+        label = f"R-NSGA-II, ε = {check.finite(epsilon):g}"
+    return Variant(label, "R-NSGA-II", options={"epsilon": epsilon})
+
+
+def ref_point_on(problem: str, n_obj: int | None = None) -> list[float]:
+    """Carry the paper's reference point over: 0 becomes the front's best value, 1 its worst.
+
+    Examples
+    --------
+    >>> ref_point_on("DTLZ2", 2), ref_point_on("SDTLZ1", 2), ref_point_on("DTLZ7", 2)
+    ([0.6, 0.4], [0.6, 4.0], [0.516, 2.98])
+    """
+    instance = get_problem(problem, n_obj if "DTLZ" in problem else None)
+    point = np.array(default_ref_point(instance.n_obj))
+    if problem.removeprefix("S") in paper.PROBLEMS:
+        point *= instance.scale
+    else:
+        front = instance.front(2000)
+        point = front.min(axis=0) + point * np.ptp(front, axis=0)
+    return [float(f"{value:.3g}") for value in point]
+
+
+def instances(
+    problems: Sequence[str], n_obj: Sequence[int] = (), ref_points: dict[str, Any] | None = None
+) -> list[dict[str, Any]]:
+    """Return a part of a plan for each problem and number of objectives, with its point."""
+    given = ref_points or {}
+    if not isinstance(given, dict) or not set(given) <= set(listed(problems)):
+        raise ValueError(f"ref_points: expected a point for some of {problems}, got {given!r}.")
+    return [
+        {"problems": name, "n_obj": m, "ref_points": given.get(name) or ref_point_on(name, m)}
+        for name in listed(problems)
+        for m in (listed(n_obj) if "DTLZ" in name else [None])
+    ]
+
+
+def candidates_plan(
+    scope: Scope,
+    problems: Sequence[str] = paper.PROBLEMS,
+    n_obj: Sequence[int] = paper.RQ2_N_OBJ,
+    pop_sizes: Sequence[int] = POP_SIZES,
+    *,
+    with_paper: bool = True,
+) -> Plan:
+    """Every algorithm in both presets, and the control, at each size and budget."""
+    return scope.plan(
+        algorithms=_candidates(with_paper),
+        preset="paper",
+        pop_sizes=pop_sizes,
+        checkpoints=scope.budgets,
+        parts=instances(problems, n_obj),
+    )
+
+
+def settings_plan(
+    scope: Scope,
+    problems: Sequence[str] = paper.PROBLEMS,
+    n_obj: Sequence[int] = paper.RQ2_N_OBJ,
+    pop_sizes: Sequence[int] = POP_SIZES,
+    epsilons: Sequence[float] = EPSILONS,
+    *,
+    with_paper: bool = True,
+) -> Plan:
+    """Question 1. Without `with_paper`, only the runs that the paper's own plan lacks."""
+    parts = instances(problems, n_obj)
+    variants = [*_candidates(with_paper), DIVIDING, *map(with_epsilon, listed(epsilons))]
+    at_one_size = scope.plan(
+        algorithms=variants, preset="paper", solution_sets=paper.RQ1_SETS, parts=parts
+    )
+    return at_one_size + candidates_plan(scope, problems, n_obj, pop_sizes, with_paper=with_paper)
+
+
+def real_problems_plan(
+    scope: Scope,
+    algorithms: Sequence[str] = PAPER_ALGORITHMS,
+    problems: Sequence[str] = REAL_PROBLEMS,
+    pop_sizes: Sequence[int] = POP_SIZES,
+    ref_points: dict[str, Any] | None = None,
+) -> Plan:
+    """Question 2."""
+    shared = {
+        "algorithms": [*listed(algorithms), CONTROL],
+        "normalize": True,
+        "parts": instances(problems, ref_points=ref_points),
+    }
+    sets = [NORMALIZED, TRUE_UNITS]
+    return scope.plan(**shared, solution_sets=["POP", "UA-IDSS", *sets]) + scope.plan(
+        **shared, solution_sets=sets, pop_sizes=pop_sizes, checkpoints=scope.budgets
+    )
+
+
+def irregular_plan(
+    scope: Scope,
+    algorithms: Sequence[str] = PAPER_ALGORITHMS,
+    n_obj: Sequence[int] = (2, 3),
+    pop_sizes: Sequence[int] = POP_SIZES,
+) -> Plan:
+    """Question 3: the irregular fronts, and DTLZ2 to hold them against."""
+    # With two objectives DTLZ5 is DTLZ2, and with more than three its front is unknown.
+    curve = instances(["DTLZ5"], [3]) if 3 in listed(n_obj) else []
+    return scope.plan(
+        algorithms=algorithms,
+        pop_sizes=pop_sizes,
+        checkpoints=scope.budgets,
+        parts=[*instances(["DTLZ2"], n_obj), *curve, *instances(["DTLZ7"], n_obj)],
+    )
+
+
+def scaled_plan(
+    scope: Scope, algorithms: Sequence[str] = PAPER_ALGORITHMS, n_obj: Sequence[int] = (2, 3)
+) -> Plan:
+    """Question 3: the scaled problems with and without `normalize`, and the unscaled ones."""
+    names = listed(algorithms)
+    return scope.plan(algorithms=names, problems=["DTLZ1", "DTLZ2"], n_obj=n_obj) + scope.plan(
+        algorithms=[*names, *(Variant(f"{n}, normalized", n, normalize=True) for n in names)],
+        solution_sets=[RAW_UNITS, NORMALIZED, TRUE_UNITS],
+        parts=instances(["SDTLZ1", "SDTLZ2"], n_obj),
+    )
+
+
+def layouts(n_obj: int) -> dict[str, list[list[float]]]:
+    """Return three lists of reference points, made from the paper's and its mirror image.
+
+    Examples
+    --------
+    >>> layouts(2)["two apart"], layouts(2)["two overlapping"]
+    ([[0.6, 0.4], [0.4, 0.6]], [[0.6, 0.4], [0.56, 0.44]])
+    """
+    point = np.array(default_ref_point(n_obj))
+    stops = {"two apart": (0, 1), "two overlapping": (0, 0.2), "three": (0, 0.5, 1)}
+    return {
+        name: [(point + way * (point[::-1] - point)).round(6).tolist() for way in ways]
+        for name, ways in stops.items()
+    }
+
+
+def several_points_plan(
+    scope: Scope,
+    problems: Sequence[str] = ("DTLZ1", "DTLZ2"),
+    n_obj: Sequence[int] = (2, 4),
+    separate: Sequence[str] = ("R-NSGA-II", "MOEA/D-NUMS"),
+    ref_points: Sequence[Sequence[float]] | None = None,
+) -> Plan:
+    """Question 4. `ref_points`, one list of points, takes the place of `layouts` and `n_obj`."""
+    entries = [ref_points] if ref_points else [p for m in listed(n_obj) for p in layouts(m).values()]
+    shared = {"problems": problems, "ref_points": entries, "checkpoints": scope.early_and_late}
+    searches = [
+        SolutionSet(
+            f"{name}, separately",
+            "prefcore.beyond.sets:separate_searches",
+            {
+                "algorithm": name,
+                "algorithm_version": get_algorithm(name).version,
+                "pop_size": scope.pop_size,
+            },
+        )
+        for name in listed(separate)
+    ]
+    together = scope.plan(
+        **shared, algorithms="R-NSGA-II", solution_sets=[*paper.RQ1_SETS, *searches]
+    )
+    return together + scope.plan(**shared, algorithms=CONTROL)
+
+
+def selection_plan(
+    scope: Scope,
+    algorithms: Sequence[str] = PAPER_ALGORITHMS,
+    problems: Sequence[str] = ("DTLZ1", "DTLZ2"),
+    n_obj: Sequence[int] = paper.RQ2_N_OBJ,
+    other_problems: Sequence[str] = ("DTLZ7", "car-side-impact", "water-resource"),
+) -> Plan:
+    """Question 5: every selection at two budgets. `other_problems` take three objectives if free."""
+    parts = instances(problems, n_obj) + [
+        part | {"normalize": part["problems"] in REAL_PROBLEMS}
+        for part in instances(other_problems, [3])
+    ]
+    return scope.plan(
+        algorithms=algorithms,
+        solution_sets=SELECTIONS,
+        checkpoints=scope.early_and_late,
+        parts=parts,
+    )
+
+
+def curves_plan(
+    scope: Scope,
+    algorithm: str = "R-NSGA-II",
+    problems: Sequence[str] = ("DTLZ1", "DTLZ2"),
+    n_obj: Sequence[int] = paper.RQ2_N_OBJ,
+) -> Plan:
+    """Question 5: every selection at each tenth of the budget, for one algorithm."""
+    return scope.plan(
+        algorithms=algorithm,
+        solution_sets=SELECTIONS,
+        checkpoints=[scope.max_evals * tenth // 10 for tenth in range(1, 11)],
+        parts=instances(problems, n_obj),
+    )
+
+
+def stored_plans() -> dict[str, Plan]:
+    """Return the plan of each folder in ``results``. With the paper's, they serve every page."""
+    scope = Scope()
+    return {
+        "settings": settings_plan(scope, with_paper=False),
+        "real_problems": real_problems_plan(scope),
+        "selection": selection_plan(scope) + curves_plan(scope),
+        "several_points": several_points_plan(scope),
+        "irregular": irregular_plan(scope) + scaled_plan(scope),
+    }
+
+
+def _candidates(with_paper: bool) -> list[str | Variant]:
+    as_printed = PAPER_ALGORITHMS if with_paper else ()
+    return [*as_printed, *map(standard, REVISED), with_epsilon(CODE_EPSILON), CONTROL]

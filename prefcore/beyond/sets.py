@@ -1,0 +1,85 @@
+"""Solution sets for experiments only: most know something that a user does not."""
+
+import numpy as np
+
+from prefcore import Archive, optimize
+from prefcore.beyond.centers import fitted_front, mean_of_nearest
+from prefcore.region import distances
+from prefcore.selection import postprocess
+from prefcore.study import Snapshot, solution_set
+from prefcore.subsets import SUBSET_METHODS, greedy_igd_plus
+
+CENTERS = ("nearest", "mean", "fit", "true")
+
+
+@solution_set(version=1)
+def in_true_units(
+    snapshot: Snapshot, k: int, iterations: int, method: str = "idss", center: str = "nearest"
+) -> np.ndarray:
+    """The postprocessor, told the true scale of the objectives, around one of `CENTERS`."""
+    scale, radius = snapshot.problem.scale, snapshot.radius
+    front, ref_points = snapshot.archive / scale, snapshot.ref_points / scale
+    if center == "nearest":
+        rows = postprocess(front, ref_points, k, radius, method, iterations, snapshot.seed).rows
+        return snapshot.archive[rows]
+    reach = distances(front, estimate_center(snapshot, center) / scale)
+    inside = np.flatnonzero(reach <= radius)
+    if len(inside) <= k:
+        return snapshot.archive[reach.argsort(kind="stable")[:k]]
+    thinned = SUBSET_METHODS[method](front[inside], k, iterations, snapshot.seed)
+    return snapshot.archive[inside[thinned]]
+
+
+@solution_set(version=1)
+def center_alone(snapshot: Snapshot, center: str) -> np.ndarray:
+    """One of `CENTERS` as a set of one point, so that a replay can show it."""
+    return estimate_center(snapshot, center)[None]
+
+
+def estimate_center(snapshot: Snapshot, center: str) -> np.ndarray:
+    """Return one of `CENTERS`, in raw units."""
+    if center not in CENTERS or len(snapshot.ref_points) > 1:
+        raise ValueError(
+            f"center must be one of {', '.join(CENTERS)}, for a single reference point. "
+            f"Got {center!r} for {len(snapshot.ref_points)}."
+        )
+    if center == "true":
+        return snapshot.problem.roi_center(snapshot.ref_points[0])
+    scale = snapshot.problem.scale
+    front, wish = snapshot.archive / scale, snapshot.ref_points[0] / scale
+    if center == "nearest":
+        return snapshot.archive[distances(front, wish).argmin()]
+    if center == "mean":
+        return mean_of_nearest(front, wish) * scale
+    return fitted_front(front, wish, snapshot.radius) * scale
+
+
+@solution_set(version=1)
+def oracle(snapshot: Snapshot, k: int) -> np.ndarray:
+    """Greedy selection from the whole archive, against the very points that will score it."""
+    scale = snapshot.problem.scale
+    return snapshot.archive[greedy_igd_plus(snapshot.archive / scale, k, snapshot.targets / scale)]
+
+
+@solution_set(version=1)
+def separate_searches(
+    snapshot: Snapshot,
+    k: int,
+    iterations: int,
+    algorithm: str,
+    algorithm_version: int,
+    pop_size: int,
+) -> np.ndarray:
+    """Split the budget over one new search for each reference point, and postprocess them as one.
+
+    The snapshot's own search is not used. `algorithm_version` only keeps stored values apart.
+    """
+    merged, count = Archive(snapshot.problem.n_obj), len(snapshot.ref_points)
+    for i, ref_point in enumerate(snapshot.ref_points):
+        if budget := (snapshot.evaluations + i) // count:
+            settings = {"pop_size": pop_size, "max_evals": budget, "seed": snapshot.seed // 2 + i}
+            found = optimize(snapshot.problem, ref_point, algorithm, progress=False, **settings)
+            merged.add(found.archive.F)
+    front, radius = merged.F, snapshot.radius
+    selection = postprocess(front, snapshot.ref_points, k, radius, "idss", iterations, snapshot.seed)
+    return front[selection.rows]
