@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -127,9 +128,9 @@ def _planes(count: int, share: bool = False) -> tuple[Figure, list[Axes]]:
 
 
 def _legend(figure: Figure) -> None:
-    entries = {}
+    entries: dict[str, Artist] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     columns = len(entries) if len(entries) < 5 else 3
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+    figure.legend(handles=entries.values(), loc="outside lower center", ncols=columns)

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import sys
 
 import nbformat
 import pytest
@@ -36,6 +37,29 @@ def test_one_page_builds_with_a_new_parameter(script, root, tmp_path):
     assert str(tmp_path / "html") in done.stdout
     assert "r = 0.2." in (tmp_path / "html/notebooks/roi_indicators.html").read_text("utf-8")
     assert (root / "notebooks/roi_indicators.ipynb").read_bytes() == source
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("cell", "complaint"),
+    [
+        (nbformat.v4.new_markdown_cell("[gone](nowhere.md)"), "nowhere.md"),
+        (nbformat.v4.new_code_cell("import warnings; warnings.warn('look out')"), "look out"),
+    ],
+)
+def test_a_warning_fails_the_build(root, tmp_path, cell, complaint):
+    shutil.copytree(root / "scripts", tmp_path / "scripts")
+    shutil.copytree(root / "book", tmp_path / "book", ignore=shutil.ignore_patterns("*.md"))
+    shutil.copy(root / "_config.yml", tmp_path)
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: notebooks/index\n")
+    (tmp_path / "notebooks").mkdir()
+    notebook = nbformat.read(root / "notebooks/index.ipynb", 4)
+    notebook.cells = [nbformat.v4.new_markdown_cell("# Title"), cell]
+    nbformat.write(notebook, tmp_path / "notebooks/index.ipynb")
+    command = [sys.executable, tmp_path / "scripts/build_book.py"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert complaint in done.stderr
 
 
 def test_misspelt_parameter_is_refused(script, tmp_path):
