@@ -88,6 +88,13 @@ class _Recorder:
         self.seen: weakref.WeakSet[Individual] = weakref.WeakSet()
         self._warned = False
 
+    # A weak set cannot be pickled.
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "seen": list(self.seen)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, seen=weakref.WeakSet(state["seen"]))
+
     def archive_for(self, problem: Any) -> Archive:
         if self.archive is None:
             self.archive = Archive(problem.n_obj)

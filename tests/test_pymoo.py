@@ -1,4 +1,4 @@
-import copy
+import pickle
 
 import moocore
 import numpy as np
@@ -92,9 +92,11 @@ def test_runs_share_nothing_and_wrapping_twice_is_harmless():
 
 def test_ask_and_tell_with_an_outside_evaluator_and_a_checkpoint():
     problem = Logged(constrained=True)
-    algorithm = with_archive(NSGA2(pop_size=12)).setup(problem, seed=1)
+    # The algorithm's problem is pickled with it, so it is of a class that can be imported.
+    shape = Problem(n_var=3, n_obj=2, n_ieq_constr=1, xl=0.0, xu=1.0)
+    algorithm = with_archive(NSGA2(pop_size=12)).setup(shape, seed=1)
     for _ in range(4):
-        algorithm = copy.deepcopy(algorithm)
+        algorithm = pickle.loads(pickle.dumps(algorithm))
         algorithm.tell(infills=Evaluator().eval(problem, algorithm.ask()))
     assert_holds_the_best_of(algorithm.result().archive, problem.log)
 

@@ -127,6 +127,9 @@ class Grid(Table):
             and (self.keeps_blanks or len(row) == self.width or self._lacks_row_label(row, body))
         ]
         if not candidates:
+            whole = [all(str(row[j]).strip().isdigit() for j in numeric) for row in body]
+            if numeric and whole[0] and len(body) > 5 and not any(whole[1:]):
+                self._doubt_header(top[first][0])
             return None, next((i for i in range(first) if is_damaged_data(rows[i])), first)
         header = max(
             candidates,
@@ -145,14 +148,17 @@ class Grid(Table):
             return True
         others = [_texts(other) for other in body if other is not row]
         if not others or (len(names) == 2 and _goes_on_from_0_1(others)):
-            self.notes.append(
-                f"Read {self.unit} {place} as a solution; if it numbers the columns, add --header."
-            )
+            self._doubt_header(place)
             return False
         raise ValueError(
             f"{self.unit} {place} ({quote(', '.join(names))}) may be a solution, or column names "
             "as pandas writes them. Say which with --no-header or --header."
         )
+
+    def _doubt_header(self, place: int) -> None:
+        note = f"Read {self.unit} {place} as a solution; if it names the columns, add --header."
+        if note not in self.notes:
+            self.notes.append(note)
 
     def _lacks_row_label(self, header: Row, body: list[Row]) -> bool:
         """R and pandas can leave the name of a first column of row numbers out of the header."""

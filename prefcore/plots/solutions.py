@@ -125,7 +125,7 @@ def _plane(front: np.ndarray, picked: np.ndarray, wishes: np.ndarray, names: lis
         _scatter(axes[0, 1], near, picked, wishes, names)
         axes[0, 1].set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), title="Close-up")
         axes[0, 1].locator_params(nbins=5)
-        axes[0, 0].set_title("Whole front")
+        axes[0, 0].set_title("Overview")
     return figure
 
 

@@ -179,6 +179,7 @@ def test_what_is_assumed_is_said():
     assert "line 1" in read("Results\n" + CLEAN).notes[0]
     assert "line 5" in read(CLEAN + "#e,1,2\n").notes[0]
     assert "--header" in read("0,1\n1,0\n").notes[0]
+    assert "--header" in read("name,2030,2050\n" + "a,1.5,2.5\n" * 9).notes[0]
     assert read(CLEAN).notes == ()
 
 
