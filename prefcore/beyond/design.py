@@ -230,7 +230,9 @@ def several_points_plan(
     ref_points: Sequence[Sequence[float]] | None = None,
 ) -> Plan:
     """Question 4. `ref_points`, one list of points, takes the place of `layouts` and `n_obj`."""
-    entries = [ref_points] if ref_points else [p for m in listed(n_obj) for p in layouts(m).values()]
+    entries = (
+        [ref_points] if ref_points else [p for m in listed(n_obj) for p in layouts(m).values()]
+    )
     shared = {"problems": problems, "ref_points": entries, "checkpoints": scope.early_and_late}
     searches = [
         SolutionSet(
@@ -282,6 +284,25 @@ def curves_plan(
         solution_sets=SELECTIONS,
         checkpoints=[scope.max_evals * tenth // 10 for tenth in range(1, 11)],
         parts=instances(problems, n_obj),
+    )
+
+
+def other_problems_plan(
+    scope: Scope, problems: dict[str, Any], pop_sizes: Sequence[int] = POP_SIZES
+) -> Plan:
+    """The standard preset as questions 2 and 3 run it. `problems` maps a name to its n_obj."""
+    if not isinstance(problems, dict):
+        raise ValueError(f"other_problems: expected a dict from name to n_obj, got {problems!r}.")
+    real = {"normalize": True, "solution_sets": NORMALIZED}
+    return scope.plan(
+        algorithms=[standard(name) for name in PAPER_ALGORITHMS],
+        pop_sizes=pop_sizes,
+        checkpoints=scope.budgets,
+        parts=[
+            part | (real if name in REAL_PROBLEMS else {})
+            for name, n_obj in problems.items()
+            for part in instances([name], n_obj)
+        ],
     )
 
 

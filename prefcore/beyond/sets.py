@@ -22,7 +22,7 @@ def in_true_units(
     if center == "nearest":
         rows = postprocess(front, ref_points, k, radius, method, iterations, snapshot.seed).rows
         return snapshot.archive[rows]
-    reach = distances(front, estimate_center(snapshot, center) / scale)
+    reach = distances(front, _center(snapshot, center))
     inside = np.flatnonzero(reach <= radius)
     if len(inside) <= k:
         return snapshot.archive[reach.argsort(kind="stable")[:k]]
@@ -30,28 +30,19 @@ def in_true_units(
     return snapshot.archive[inside[thinned]]
 
 
-@solution_set(version=1)
-def center_alone(snapshot: Snapshot, center: str) -> np.ndarray:
-    """One of `CENTERS` as a set of one point, so that a replay can show it."""
-    return estimate_center(snapshot, center)[None]
-
-
-def estimate_center(snapshot: Snapshot, center: str) -> np.ndarray:
-    """Return one of `CENTERS`, in raw units."""
+def _center(snapshot: Snapshot, center: str) -> np.ndarray:
     if center not in CENTERS or len(snapshot.ref_points) > 1:
         raise ValueError(
-            f"center must be one of {', '.join(CENTERS)}, for a single reference point. "
-            f"Got {center!r} for {len(snapshot.ref_points)}."
+            f"center must be one of {', '.join(CENTERS)}, and only the first takes several "
+            f"reference points. Got {center!r} for {len(snapshot.ref_points)}."
         )
-    if center == "true":
-        return snapshot.problem.roi_center(snapshot.ref_points[0])
     scale = snapshot.problem.scale
+    if center == "true":
+        return snapshot.problem.roi_center(snapshot.ref_points[0]) / scale
     front, wish = snapshot.archive / scale, snapshot.ref_points[0] / scale
-    if center == "nearest":
-        return snapshot.archive[distances(front, wish).argmin()]
     if center == "mean":
-        return mean_of_nearest(front, wish) * scale
-    return fitted_front(front, wish, snapshot.radius) * scale
+        return mean_of_nearest(front, wish)
+    return fitted_front(front, wish, snapshot.radius)
 
 
 @solution_set(version=1)
@@ -81,5 +72,7 @@ def separate_searches(
             found = optimize(snapshot.problem, ref_point, algorithm, progress=False, **settings)
             merged.add(found.archive.F)
     front, radius = merged.F, snapshot.radius
-    selection = postprocess(front, snapshot.ref_points, k, radius, "idss", iterations, snapshot.seed)
+    selection = postprocess(
+        front, snapshot.ref_points, k, radius, "idss", iterations, snapshot.seed
+    )
     return front[selection.rows]

@@ -1,0 +1,141 @@
+"""Question 2: does it hold on real problems?"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from prefcore import notebook as nb
+from prefcore.beyond import design, fronts
+from prefcore.beyond.effects import CLOSE, Effect, Finding, contrast
+from prefcore.beyond.questions.page import Question, effect_table, instances_in, side_by_side
+from prefcore.pages.experiment import listing, where
+from prefcore.paper.claims import AS_A_RULE, HOLDS, MOSTLY, judge
+from prefcore.study.statistics import compare_sets, rank, winners
+from prefcore.tables import Table, best_size_table
+
+_SCALES = {"normalize=True": design.NORMALIZED.label, "true scale": design.TRUE_UNITS.label}
+
+
+class RealProblems(Question):
+    """RQ1 and RQ2 on the engineering problems."""
+
+    def __init__(
+        self,
+        scope: design.Scope,
+        algorithms: Sequence[str],
+        problems: Sequence[str],
+        pop_sizes: Sequence[int],
+        ref_points: dict[str, Any] | None = None,
+        workers: int | None = None,
+    ) -> None:
+        if not set(design.listed(problems)) <= set(design.REAL_PROBLEMS):
+            raise ValueError(f"problems: expected some of {design.REAL_PROBLEMS}, got {problems}.")
+        plan = design.real_problems_plan(scope, algorithms, problems, pop_sizes, ref_points)
+        super().__init__(scope, plan, workers)
+        self.algorithms = design.listed(algorithms)
+        self.sized = where(self.results, pop_size=design.listed(pop_sizes))
+
+    @cached_property
+    def control(self) -> pd.DataFrame:
+        """Each algorithm against plain NSGA-II."""
+        return contrast(self.final(solution_set="UA-PP"), "algorithm", design.CONTROL)
+
+    @cached_property
+    def estimated_scale(self) -> pd.DataFrame:
+        """Selection on the archive's ranges against selection on the true ones."""
+        rows = self.final(algorithm=self.algorithms, solution_set=list(_SCALES.values()))
+        return contrast(rows, "solution_set", design.TRUE_UNITS.label, paired=True)
+
+    @cached_property
+    def judged(self) -> dict[str, pd.DataFrame]:
+        """The paper's claims under each way to scale the selection."""
+        return {
+            title: pd.concat([judge("RQ1", self._sets(label)), judge("RQ2", self._best(label))])
+            for title, label in _SCALES.items()
+        }
+
+    def say_method(self) -> None:
+        nb.say(
+            f"For each problem, the archives of {fronts.RUNS} runs of plain NSGA-II (population"
+            f" {fronts.POP_SIZE}, {fronts.MAX_EVALS:,} evaluations each) were pooled and thinned."
+            f" Each remaining design then had {fronts.ROUNDS} random steps, each kept only if it made"
+            " no objective worse. The feasible, non-dominated designs were thinned again by"
+            " farthest-point selection. None of those runs is scored below."
+        )
+
+    def problems_table(self) -> Table:
+        rows = [
+            (
+                problem.name,
+                problem.n_var,
+                ", ".join(f"{value:,.10g}" for value in point),
+                len(problem.front(10**9)),
+                len(problem.roi_points(point, self.scope.radius)),
+            )
+            for problem, point in instances_in(self.results)
+        ]
+        columns = ["Problem", "Variables", "Reference point", "Front points", "ROI points"]
+        return Table.from_frame(pd.DataFrame(rows, columns=columns), "The problems.")
+
+    def show_problems(self) -> None:
+        self.show_regions(
+            self.results,
+            "Each reference front in gray, with its small region of interest in orange.",
+        )
+
+    def sets_table(self) -> Table:
+        rows = self.final(algorithm=self.algorithms)
+        parts = [
+            contrast(where(rows, solution_set=[label, base]), "solution_set", base).assign(
+                comparison=f"{label} to {base}"
+            )
+            for label in _SCALES.values()
+            for base in ("POP", "UA-IDSS")
+        ]
+        caption = "The postprocessed archive relative to the other two sets, over the algorithms."
+        return effect_table(pd.concat(parts), "comparison", "problem", caption)
+
+    def show_population(self) -> None:
+        self.show_sizes(where(self.sized, solution_set="UA-PP"))
+
+    def best_size_table(self) -> Table:
+        names = [f"{problem.name} ({problem.n_obj})" for problem, _ in instances_in(self.results)]
+        caption = f"The best population size by number of objectives: {listing(names)}."
+        return best_size_table(self._best(design.NORMALIZED.label), caption)
+
+    def claims_table(self) -> Table:
+        return side_by_side(self.judged, "The paper's claims on these problems.")
+
+    def control_table(self) -> Table:
+        return effect_table(self.control, "algorithm", "problem", "UA-PP relative to NSGA-II's.")
+
+    def findings(self) -> list[Finding]:
+        return [
+            Finding("Preference during the search pays.", MOSTLY, self.control["mark"] == "+",
+                    "An algorithm beats NSGA-II significantly in {} cases."),
+            Finding("The archive's ranges can stand in for the true ones.", AS_A_RULE,
+                    self.estimated_scale["ratio"] <= CLOSE,
+                    f"They score at most {CLOSE} times as much in {{}} cases."),
+        ]  # fmt: skip
+
+    def say_answer(self) -> None:
+        counts = [
+            f"{(frame['verdict'] == HOLDS).sum()} hold with {title.replace('true s', 'the true s')}"
+            for title, frame in self.judged.items()
+        ]
+        claims = len(self.judged["true scale"])
+        nb.say(
+            f"Of the paper's {claims} claims on RQ1 and RQ2, {listing(counts)}. Selecting on the"
+            " archive's ranges in place of the true ones multiplies the score by"
+            f" {Effect.of(self.estimated_scale)}. Against plain NSGA-II, preference during the"
+            f" search multiplies it by {Effect.of(self.control)}."
+        )
+
+    def _sets(self, label: str) -> pd.DataFrame:
+        rows = self.final(algorithm=self.algorithms, solution_set=["POP", "UA-IDSS", label])
+        return compare_sets(rows.replace({"solution_set": {label: "UA-PP"}}))
+
+    def _best(self, label: str) -> pd.DataFrame:
+        return winners(rank(where(self.sized, algorithm=self.algorithms, solution_set=label)))

@@ -1,0 +1,216 @@
+"""Question 5: would indicator-based selection do better than IDSS?"""
+
+import time
+import timeit
+from collections.abc import Sequence
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+
+from prefcore import notebook as nb
+from prefcore.beyond import design
+from prefcore.beyond.effects import Effect, Finding, contrast, factor
+from prefcore.beyond.figures import plot_selections
+from prefcore.beyond.questions.page import Question, by_objectives, effect_table, instances_in
+from prefcore.beyond.sets import in_true_units
+from prefcore.pages.experiment import where
+from prefcore.paper.claims import ALWAYS, AS_A_RULE, MOSTLY
+from prefcore.paper.design import ITERATIONS
+from prefcore.plots.curves import plot_curves
+from prefcore.study import Snapshot, SolutionSet, get_results, replay
+from prefcore.study.statistics import SCORE, interval, resampled_means
+from prefcore.tables import Cell, Table
+
+_SETS = {entry.label: entry for entry in design.SELECTIONS}
+_METHODS = ["farthest point", "greedy IGD+"]
+_CENTERS = ["mean center", "fitted center"]
+_BOUNDS = ["true center", "oracle", "whole archive"]
+# A smaller difference than this is no loss worth explaining.
+_SMALL = 1.05
+
+
+class Selection(Question):
+    """Subset methods and estimates of the center, all on the same archives."""
+
+    def __init__(
+        self,
+        scope: design.Scope,
+        algorithms: Sequence[str],
+        problems: Sequence[str],
+        n_obj: Sequence[int],
+        other_problems: Sequence[str],
+        workers: int | None = None,
+    ) -> None:
+        self.problems, self.others = design.listed(problems), design.listed(other_problems)
+        if set(self.problems) & set(self.others):
+            raise ValueError("other_problems: leave out those that are in problems.")
+        plan = design.selection_plan(scope, algorithms, problems, n_obj, other_problems)
+        self.algorithm = design.listed(algorithms)[0]
+        curves = design.curves_plan(scope, self.algorithm, problems, n_obj)
+        super().__init__(scope, plan + curves, workers)
+        self.curves = get_results(curves, workers=workers)
+
+    @cached_property
+    def contrasts(self) -> pd.DataFrame:
+        """Every selection against IDSS on the same archive, early and late."""
+        rows = where(self.results, evaluations=self.scope.early_and_late)
+        return contrast(rows, "solution_set", "IDSS", paired=True)
+
+    def late(self, sets: str | list[str], problems: list[str] | None = None) -> pd.DataFrame:
+        """Return contrasts at the end of the search, by default on the main problems."""
+        chosen = self.problems if problems is None else problems
+        return where(
+            self.contrasts, solution_set=sets, problem=chosen, evaluations=self.scope.max_evals
+        )
+
+    @cached_property
+    def rises(self) -> pd.DataFrame:
+        """For each selection and run, the share of steps at which its score gets worse."""
+        index = ["solution_set", "problem", "n_obj", "run"]
+        scores = self.curves.pivot(index=index, columns="evaluations", values=SCORE)
+        before, after = scores.to_numpy()[:, :-1], scores.to_numpy()[:, 1:]
+        shares = {
+            "any": (after > before).mean(axis=1),
+            "notable": (after > _SMALL * before).mean(axis=1),
+        }
+        return pd.DataFrame(shares, scores.index)
+
+    def methods_table(self) -> Table:
+        caption = "The other subset methods, and the bounds, relative to IDSS."
+        rows = by_objectives(self.late(_METHODS + _BOUNDS))
+        return effect_table(rows, "solution_set", "group", caption)
+
+    def budgets_table(self) -> Table:
+        rows = where(self.contrasts, problem=self.problems)
+        rows = rows.assign(budget=[f"{count:,} evaluations" for count in rows["evaluations"]])
+        return effect_table(
+            rows, "solution_set", "budget", "Every selection relative to IDSS, by budget."
+        )
+
+    def time_table(self) -> Table:
+        rows = []
+        for problem, point in instances_in(where(self.results, problem=self.problems[-1])):
+            archive = self._replay(problem.name, point, [SolutionSet("all", "UA")])["all"]
+            unused = archive[:0]
+            snapshot = Snapshot(
+                archive, unused, problem, np.array([point]), self.scope.radius, 0, unused, 0
+            )
+            row: dict[str, object] = {"m": problem.n_obj, "Archive": len(archive)}
+            for label in ["IDSS", *_METHODS, *_CENTERS]:
+                select = partial(
+                    in_true_units, snapshot, self.scope.k, ITERATIONS, **_SETS[label].options
+                )
+                seconds = min(timeit.repeat(select, timer=time.process_time, number=1, repeat=7))
+                row[label] = f"{1000 * seconds:.1f}"
+            rows.append(row)
+        caption = (
+            f"Milliseconds for one selection from the last archive of {self.algorithm} on"
+            f" {self.problems[-1]}."
+        )
+        note = "Processor time, the least of seven, on the machine that ran this page."
+        return Table.from_frame(pd.DataFrame(rows), caption, note)
+
+    def show_curves(self) -> None:
+        shown = ["IDSS", "greedy IGD+", "fitted center", "oracle"]
+        nb.show_figure(
+            plot_curves(where(self.curves, solution_set=shown), "solution_set"),
+            f"Mean IGD⁺-C of four selections from the archives of {self.algorithm}, with 95% bands.",
+            "A panel for each instance, with a line for each selection of its score against the"
+            " evaluations. The next table counts the steps at which a run's score rises.",
+        )
+
+    def rises_table(self) -> Table:
+        def share(values: pd.Series) -> Cell:
+            low, high = interval(resampled_means(values.to_numpy(float)))
+            return Cell(f"{values.mean():.0%}", note=f"{low:.0%}–{high:.0%}")
+
+        rows = [
+            (label, share(runs["any"] == 0), share(runs["any"]), share(runs["notable"]))
+            for label in _SETS
+            for runs in [self.rises.loc[label]]
+        ]
+        columns = ["", "Monotone runs", "Steps that rise", f"By over {_SMALL - 1:.0%}"]
+        caption = f"How often a run's score gets worse from one checkpoint to the next ({self.algorithm})."
+        return Table.from_frame(
+            pd.DataFrame(rows, columns=columns), caption, "Under each: its 95% interval."
+        )
+
+    def show_run(self) -> None:
+        problem, point = instances_in(where(self.results, problem=self.problems[-1]))[-1]
+        scores = self.final(algorithm=self.algorithm, problem=problem.name, n_obj=problem.n_obj)
+        scores = scores.pivot(index="run", columns="solution_set", values=SCORE)
+        run = (scores["oracle"] / scores["IDSS"]).sort_values().index[len(scores) // 2]
+        sets = [_SETS[label] for label in ("IDSS", "fitted center", "true center")]
+        chosen = self._replay(problem.name, point, sets, run)
+        nb.show_figure(
+            plot_selections(problem, point, self.scope.radius, chosen),
+            f"IDSS around the nearest member, the fitted center and the true center: {self.algorithm}"
+            f" on {problem.name} with m = {problem.n_obj}, in the run with the median loss to the"
+            " oracle. Only the first two objectives are drawn.",
+            "Three panels with the true region in orange and the selected solutions in blue, which"
+            " show how far each selection sits from the region.",
+        )
+
+    def centers_table(self) -> Table:
+        rows = by_objectives(self.late([*_CENTERS, "true center", "oracle"]))
+        return effect_table(
+            rows, "solution_set", "group", "Other centers relative to the nearest member."
+        )
+
+    def others_table(self) -> Table:
+        rows = self.late(list(_SETS), self.others)
+        caption = "Every selection relative to IDSS, on problems that played no part in the pilot."
+        return effect_table(rows, "solution_set", "problem", caption)
+
+    def findings(self) -> list[Finding]:
+        oracle, center = (
+            self.late(label)["ratio"].to_numpy() for label in ("oracle", "true center")
+        )
+        better = "It is significantly better than IDSS in {} cases."
+        return [
+            Finding("Greedy IGD⁺ selection does better than IDSS.", MOSTLY,
+                    self.late("greedy IGD+")["mark"] == "+", better),
+            Finding("It makes the curves monotone.", ALWAYS, self.rises.loc["greedy IGD+", "any"] == 0,
+                    "The score never rises in {} runs."),
+            Finding("Farthest-point selection is as good as IDSS.", AS_A_RULE,
+                    self.late("farthest point")["ratio"] <= _SMALL,
+                    f"It scores at most {_SMALL} times as much in {{}} cases."),
+            Finding("Most of what is lost lies in finding the center.", MOSTLY,
+                    pd.Series(center**2 < oracle)[oracle * _SMALL < 1],
+                    f"Where IDSS scores over {_SMALL} times the oracle, the true center closes more"
+                    " than half of that gap in {} cases."),
+            Finding("The mean center recovers part of it.", MOSTLY,
+                    self.late("mean center")["mark"] == "+", better),
+            Finding("The fitted center recovers part of it.", MOSTLY,
+                    self.late("fitted center")["mark"] == "+", better),
+            Finding("The fitted center helps on the other problems too.", MOSTLY,
+                    self.late("fitted center", self.others)["mark"] == "+", better),
+        ]  # fmt: skip
+
+    def say_answer(self) -> None:
+        effect = {label: Effect.of(self.late(label)) for label in list(_SETS)[1:]}
+        fitted, true, oracle = (
+            effect[name].ratio for name in ("fitted center", "true center", "oracle")
+        )
+        shares = ""
+        if 0 < oracle < 1:
+            shares = (
+                f" On a logarithmic scale the true center closes {np.log(true) / np.log(oracle):.0%} of"
+                f" the gap to the oracle, and the fitted one {np.log(fitted) / np.log(oracle):.0%}."
+            )
+        elsewhere = Effect.of(self.late("fitted center", self.others)) if self.others else None
+        nb.say(
+            f"Relative to IDSS, greedy IGD⁺ selection scores {effect['greedy IGD+']}, and the oracle"
+            f" {effect['oracle']}. The true center gives {factor(true)} and the fitted center"
+            f" {effect['fitted center']}.{shares}"
+            + (f" On the other problems the fitted center scores {elsewhere}." if elsewhere else "")
+        )
+
+    def _replay(
+        self, problem: str, point: list[float], sets: list[SolutionSet], run: int = 0
+    ) -> dict[str, np.ndarray]:
+        plan = self.scope.plan(
+            algorithms=self.algorithm, problems=problem, ref_points=point, solution_sets=sets
+        )
+        return replay(plan, int(run))
