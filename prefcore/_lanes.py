@@ -4,7 +4,8 @@
 The result supports ``+ - * /``, `minimum` and `maximum`, with other lanes or with a number, and
 a comparison gives an integer with one bit a lane. LLVM turns each operation into the widest
 instructions that the processor has. Every lane is rounded as scalar code would round it, so
-results do not depend on that width.
+results do not depend on that width. Lanes from an int64 table are plain bits, for ``& |``,
+`without` and `nonzero`.
 
 Loops across objectives are too short for a compiler to vectorize, and without `fastmath` it
 leaves minima and maxima alone. Hence tables with one row an objective, and this module.
@@ -27,6 +28,7 @@ WIDTH = 16
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
 _INT32 = ir.IntType(32)
 _INT64 = ir.IntType(64)
+_WORDS = ir.VectorType(_INT64, WIDTH)
 
 
 class _LanesType(types.Type):
@@ -61,7 +63,8 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 def _is_table(numba_type: Any) -> bool:
-    return (numba_type.dtype, numba_type.ndim, numba_type.layout) == (types.float64, 2, "C")
+    holds_words = numba_type.dtype in (types.float64, types.int64)
+    return holds_words and (numba_type.ndim, numba_type.layout) == (2, "C")
 
 
 @intrinsic
@@ -114,10 +117,13 @@ def _larger(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", left, right), left, right)
 
 
+def _as_bits(builder: Any, flags: Any) -> Any:
+    return builder.zext(builder.bitcast(flags, ir.IntType(WIDTH)), _INT64)
+
+
 def _comparison(symbol: str) -> Any:
     def emit(builder: Any, left: Any, right: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered(symbol, left, right), ir.IntType(WIDTH))
-        return builder.zext(bits, _INT64)
+        return _as_bits(builder, builder.fcmp_ordered(symbol, left, right))
 
     return _lanewise(emit, types.int64)
 
@@ -134,9 +140,22 @@ def _reduction(combine: Callable[..., Any]) -> Any:
 
 
 def _low_bits_as_exponent(builder: Any, vector: Any) -> Any:
-    integers = ir.VectorType(_INT64, WIDTH)
-    shifted = builder.shl(builder.bitcast(vector, integers), integers([52] * WIDTH))
+    shifted = builder.shl(builder.bitcast(vector, _WORDS), _WORDS([52] * WIDTH))
     return builder.bitcast(shifted, _FLOATS)
+
+
+def _bitwise(combine: Callable[..., Any]) -> Any:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        words = combine(builder, builder.bitcast(left, _WORDS), builder.bitcast(right, _WORDS))
+        return builder.bitcast(words, _FLOATS)
+
+    return _lanewise(emit)
+
+
+def _nonzero(builder: Any, vector: Any) -> Any:
+    return _as_bits(
+        builder, builder.icmp_signed("!=", builder.bitcast(vector, _WORDS), _WORDS(None))
+    )
 
 
 def _square_root(builder: Any, vector: Any) -> Any:
@@ -167,6 +186,8 @@ total = _reduction(ir.IRBuilder.fadd)
 lowest_bit = _unary(lambda b, bits: b.cttz(bits, cgutils.false_bit), types.int64, types.int64)
 leading_zeros = _unary(lambda b, bits: b.ctlz(bits, cgutils.false_bit), types.int64, types.int64)
 bit_count = _unary(lambda b, bits: b.ctpop(bits), types.int64, types.int64)
+nonzero = _unary(_nonzero, _LANES, types.int64)
+without = _bitwise(lambda b, left, right: b.and_(left, b.xor(right, _WORDS([-1] * WIDTH))))
 sqrt = _unary(_square_root, _LANES, _LANES)
 _power_of_two = _unary(_low_bits_as_exponent, _LANES, _LANES)
 
@@ -178,10 +199,16 @@ def _define(python_operator: Any, operation: Any) -> None:
             return lambda left, right: operation(left, right)
 
 
-for _name in ("add", "sub", "mul", "truediv"):
-    _operation = _lanewise(getattr(ir.IRBuilder, "f" + _name.removeprefix("true")))
-    _define(getattr(operator, _name), _operation)
-    _define(getattr(operator, "i" + _name), _operation)
+for _name, _operation in {
+    "add": _lanewise(ir.IRBuilder.fadd),
+    "sub": _lanewise(ir.IRBuilder.fsub),
+    "mul": _lanewise(ir.IRBuilder.fmul),
+    "truediv": _lanewise(ir.IRBuilder.fdiv),
+    "and": _bitwise(ir.IRBuilder.and_),
+    "or": _bitwise(ir.IRBuilder.or_),
+}.items():
+    _define(getattr(operator, f"__{_name}__"), _operation)
+    _define(getattr(operator, f"__i{_name}__"), _operation)
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
     _define(getattr(operator, _name), _comparison(_symbol))
 

@@ -6,7 +6,8 @@ dominate into a box whose high corner it dominates, so most of the tree is never
 slots of a node are tested at once. Every objective is minimized.
 """
 
-from typing import NamedTuple
+import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -42,47 +43,42 @@ class Tree(NamedTuple):
     status: np.ndarray
 
 
-def new_tree(n_obj: int, capacity: int = 2 * _MAX_DEPTH) -> Tree:
-    """Return an empty tree with room for `capacity` nodes."""
-    return Tree(
-        padded(capacity * n_obj, WIDTH, 0.0),
-        padded(capacity * n_obj, WIDTH, 0.0),
-        np.zeros((capacity, WIDTH), np.int64),
-        np.zeros((capacity, 4), np.int64),
-        np.array([0, -1, 1], np.int64),
-    )
+class NDTree:
+    """An index of the non-dominated rows of a table that its owner keeps."""
 
+    def __init__(self, n_obj: int) -> None:
+        self._n_obj = n_obj
+        self._tree = self._empty(2 * _MAX_DEPTH)
 
-def grown(tree: Tree) -> Tree:
-    """Return a copy with twice the room."""
-    larger = new_tree(len(tree.low) // len(tree.nodes), 2 * len(tree.nodes))
-    for old, new in zip(tree, larger, strict=True):
-        new[: len(old)] = old
-    return larger
+    def update(self, points: np.ndarray, alive: np.ndarray, rows: np.ndarray) -> None:
+        """Offer ``points[rows]`` in turn, and keep `alive` true for exactly the members."""
+        while len(rows := rows[_update(self._tree, points, alive, rows) :]):
+            larger = self._empty(2 * len(self._tree.nodes))
+            for old, new in zip(self._tree, larger, strict=True):
+                new[: len(old)] = old
+            self._tree = larger
 
+    def renumbered(self, new_row: np.ndarray) -> Self:
+        """Return the index for a table in which row r has moved to ``new_row[r]``."""
+        index, tree = copy.copy(self), self._tree
+        moved = new_row.take(tree.entries, mode="clip")
+        is_leaf = tree.nodes[:, _LEVEL, None] == 0
+        index._tree = tree._replace(entries=np.where(is_leaf, moved, tree.entries))
+        return index
 
-def renumbered(tree: Tree, new_position: np.ndarray) -> Tree:
-    """Return the tree with each point's position p replaced by ``new_position[p]``."""
-    is_leaf = tree.nodes[:, _LEVEL, None] == 0
-    moved = new_position.take(tree.entries, mode="clip")
-    return tree._replace(entries=np.where(is_leaf, moved, tree.entries))
-
-
-def non_dominated_rows(points: np.ndarray) -> np.ndarray:
-    """Filter one batch."""
-    tree, rows = new_tree(points.shape[1]), np.arange(len(points))
-    alive = np.zeros(len(points), bool)
-    while (done := update(tree, points, alive, rows)) < len(rows):
-        tree, rows = grown(tree), rows[done:]
-    return np.flatnonzero(alive)
+    def _empty(self, capacity: int) -> Tree:
+        return Tree(
+            padded(capacity * self._n_obj, WIDTH, 0.0),
+            padded(capacity * self._n_obj, WIDTH, 0.0),
+            np.zeros((capacity, WIDTH), np.int64),
+            np.zeros((capacity, 4), np.int64),
+            np.array([0, -1, 1], np.int64),
+        )
 
 
 @kernel
-def update(tree: Tree, points: np.ndarray, alive: np.ndarray, rows: np.ndarray) -> int:
-    """Offer ``points[rows]`` in turn, and keep `alive` true for exactly the tree's points.
-
-    Returns how many rows were offered: fewer than all if the tree has to grow first.
-    """
+def _update(tree: Tree, points: np.ndarray, alive: np.ndarray, rows: np.ndarray) -> int:
+    """Return how many rows were offered: fewer than all if the tree has to grow first."""
     stack = np.empty(_MAX_DEPTH * WIDTH, np.int64)
     for done, row in enumerate(rows):
         if tree.status[_FRESH] + _MAX_DEPTH > len(tree.nodes):
@@ -187,7 +183,7 @@ def _best_slot(tree: Tree, node: int, choices: int, point: np.ndarray) -> int:
     for j in range(len(point)):
         under = load(tree.low, node * len(point) + j, 0) - point[j]
         over = point[j] - load(tree.high, node * len(point) + j, 0)
-        cost += maximum(maximum(under, over), 0.0) - (under + over) * 0.01
+        cost += maximum(maximum(under, over), 0.0) - (under + over) * 0.001
     cheapest = (cost == smallest(where(choices, cost, np.inf))) & choices
     return lowest_bit(cheapest if cheapest else choices)  # costs overflow near the largest floats
 

@@ -6,8 +6,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore import _ndtree
 from prefcore._archive_file import read_archive, write_archive
+from prefcore._ndtree import NDTree
+from prefcore._sieve import BATCH, Sieve
 from prefcore._validation import as_count, as_floats, as_points, as_signs, require_finite
 from prefcore.selection import select_from_front
 from prefcore.solutions import Solutions
@@ -27,8 +28,11 @@ class Archive:
 
     Notes
     -----
-    Members are held in an ND-Tree (Jaszkiewicz and Lust, 2018), so that a new solution is
-    compared with few of them. Memory is linear in the archive and the largest batch.
+    With two objectives the members are held in an ND-Tree (Jaszkiewicz and Lust, 2018). With more,
+    a sieve of bit masks, which compares a member with a thousand newcomers at once, is faster.
+    Rows wait until a thousand have come or the archive is read, so reading it after every single
+    row costs a pass over the members each time. Memory is linear in the archive and the largest
+    batch.
 
     Examples
     --------
@@ -46,13 +50,14 @@ class Archive:
     def __init__(self, n_obj: int, maximize: ArrayLike = False) -> None:
         n_obj = as_count(n_obj, "n_obj")
         self._signs = as_signs(maximize, n_obj)
-        self._tree = _ndtree.new_tree(n_obj)
+        self._index = NDTree(n_obj) if n_obj <= 2 else Sieve(n_obj)
         # Rows are appended to these four, and dominated ones are cleared out when they fill up.
         self._minimized = np.empty((0, n_obj))
         self._X: np.ndarray | None = None
         self._ids = np.empty(0, np.int64)
         self._alive = np.empty(0, bool)
-        self._n_stored = self._n_added = 0
+        # Rows past _n_indexed wait for a full batch, or for somebody to look.
+        self._n_indexed = self._n_stored = self._n_added = 0
 
     @property
     def n_obj(self) -> int:
@@ -72,20 +77,20 @@ class Archive:
     @property
     def F(self) -> np.ndarray:
         """A copy of the members' objective values, one row a member."""
-        return self._flip(self._minimized.compress(self._alive, axis=0))
+        return self._flip(self._minimized.compress(self._members(), axis=0))
 
     @property
     def X(self) -> np.ndarray | None:
         """A copy of the members' decision vectors, or None if none were given."""
-        return None if self._X is None else self._X.compress(self._alive, axis=0)
+        return None if self._X is None else self._X.compress(self._members(), axis=0)
 
     @property
     def ids(self) -> np.ndarray:
         """Each member's position among all rows ever added, counting from 0."""
-        return self._ids.compress(self._alive)
+        return self._ids.compress(self._members())
 
     def __len__(self) -> int:
-        return int(np.count_nonzero(self._alive))
+        return int(np.count_nonzero(self._members()))
 
     def __repr__(self) -> str:
         return f"<Archive: {len(self):,} of {self.n_added:,} solutions, {self.n_obj} objectives>"
@@ -126,11 +131,9 @@ class Archive:
                 self._X = np.zeros((len(self._alive), decisions.shape[1]), decisions.dtype)
             self._X = self._X.astype(_common_type(self._X, decisions), copy=False)
             self._X[batch] = decisions
+        self._alive[batch] = feasible
         self._n_stored, self._n_added = batch.stop, self._n_added + len(points)
-
-        rows = batch.start + np.flatnonzero(feasible)
-        while (done := _ndtree.update(self._tree, self._minimized, self._alive, rows)) < len(rows):
-            self._tree, rows = _ndtree.grown(self._tree), rows[done:]
+        self._index_up_to(self._n_stored - (self._n_stored - self._n_indexed) % BATCH)
 
     def select(
         self,
@@ -192,6 +195,16 @@ class Archive:
         archive._ids[: len(ids)], archive._n_added = ids, n_added
         return archive
 
+    def _members(self) -> np.ndarray:
+        self._index_up_to(self._n_stored)
+        return self._alive[: self._n_stored]
+
+    def _index_up_to(self, stop: int) -> None:
+        if stop > self._n_indexed:
+            rows = self._n_indexed + np.flatnonzero(self._alive[self._n_indexed : stop])
+            self._alive[rows], self._n_indexed = False, stop
+            self._index.update(self._minimized, self._alive, rows)
+
     def _flip(self, points: np.ndarray) -> np.ndarray:
         return points * self._signs if self.maximize.any() else points
 
@@ -218,23 +231,24 @@ class Archive:
         return decisions
 
     def _make_room(self, n_new: int) -> None:
-        members = np.flatnonzero(self._alive)
-        capacity = 2 * len(members) + max(n_new, 1024)
+        kept = np.flatnonzero(self._alive)
+        capacity = 3 * len(kept) + n_new + BATCH
 
         def compacted(rows: np.ndarray) -> np.ndarray:
             roomy = np.zeros((capacity, *rows.shape[1:]), rows.dtype)
-            rows.take(members, axis=0, out=roomy[: len(members)], mode="clip")
+            rows.take(kept, axis=0, out=roomy[: len(kept)], mode="clip")
             return roomy
 
-        # One assignment, so that Ctrl-C cannot leave the parts out of step.
-        self._tree, self._minimized, self._X, self._ids, self._alive, self._n_stored = (
-            _ndtree.renumbered(self._tree, self._alive.cumsum() - 1) if len(self) else self._tree,
+        counts = int(kept.searchsorted(self._n_indexed)), len(kept)
+        # No call comes between these assignments, so Ctrl-C cannot leave the parts out of step.
+        self._index, self._minimized, self._X, self._ids, self._alive = (
+            self._index.renumbered(self._alive.cumsum() - 1) if len(kept) else self._index,
             compacted(self._minimized),
             None if self._X is None else compacted(self._X),
             compacted(self._ids),
             compacted(self._alive),
-            len(members),
         )
+        self._n_indexed, self._n_stored = counts
 
 
 def _feasible(CV: ArrayLike | None, n_rows: int) -> np.ndarray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore import _ndtree
+from prefcore._sieve import Sieve
 from prefcore._validation import as_count, as_flag, as_number, as_points, as_ref_points, as_signs
 from prefcore._warnings import ScaleWarning, warn
 from prefcore.region import around_center, normalized
@@ -55,7 +55,14 @@ def non_dominated(F: ArrayLike, *, maximize: ArrayLike = False) -> np.ndarray:
     array([0, 2])
     """
     points = as_points(F)
-    return _ndtree.non_dominated_rows(points * as_signs(maximize, points.shape[1]))
+    minimized, alive = points * as_signs(maximize, points.shape[1]), np.zeros(len(points), bool)
+    if points.shape[1] in (2, 3) and len(points):
+        import moocore  # one sort and a sweep, which more objectives do not allow
+
+        alive = moocore.is_nondominated(minimized)
+    else:
+        Sieve(points.shape[1]).update(minimized, alive, np.arange(len(points)))
+    return np.flatnonzero(alive)
 
 
 def select(

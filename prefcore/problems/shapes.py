@@ -22,8 +22,14 @@ class Shape(ABC):
         """Map points of the unit cube onto the shape."""
 
     @abstractmethod
-    def _near(self, center: np.ndarray, radius: float, cube: np.ndarray) -> np.ndarray:
-        """Map points of the unit cube onto the surface around `center`, ignoring the orthant."""
+    def _normal(self, center: np.ndarray) -> np.ndarray:
+        """Return the unit vector at right angles to the surface."""
+
+    @abstractmethod
+    def _along(
+        self, center: np.ndarray, radius: float, u: np.ndarray, ways: np.ndarray
+    ) -> np.ndarray:
+        """Go along `ways` to the circle that encloses the share `u` of the area within `radius`."""
 
     @abstractmethod
     def _onto_surface(self, points: np.ndarray) -> np.ndarray:
@@ -41,17 +47,18 @@ class Shape(ABC):
         def inside(points: np.ndarray) -> np.ndarray:
             return (points >= 0).all(axis=1) & (np.linalg.norm(points - center, axis=1) < radius)
 
-        draws = 2 * n_points
+        draws, normal = 2 * n_points, self._normal(center)
         while draws <= max(_MOST_DRAWS, 8 * n_points):
             cube = _sobol(draws, self.n_obj)
             # A small region is best hit from its center, a large one from the whole shape.
-            for points in (self._near(center, radius, cube), self._anywhere(cube)):
+            near = self._along(center, radius, cube[:, :1], _directions(normal, cube[:, 1:]))
+            for points in (near, self._anywhere(cube)):
                 if len(hits := points[inside(points)]) >= n_points:
                     return hits[:n_points]
             draws *= 4
 
         # With very many objectives nearly every draw misses. Random walks from a point inside
-        # tend to the same uniform distribution.
+        # tend to the same uniform distribution, quickly if some steps leap along their ray.
         random = np.random.default_rng(0)
         reach = min(radius, 0.25)
         middle = self._onto_surface(np.ones((1, self.n_obj)))
@@ -59,6 +66,10 @@ class Shape(ABC):
         for step in range(100 * self.n_obj):
             stride = reach / self.n_obj / 2 ** (step % 5)
             moved = self._onto_surface(walkers + stride * random.standard_normal(walkers.shape))
+            if step % 25 == 24:
+                ways = walkers - ((walkers - center) @ normal)[:, None] * normal - center
+                ways /= np.linalg.norm(ways, axis=1, keepdims=True)
+                moved = self._along(center, radius, random.random((n_points, 1)), ways)
             walkers = np.where(inside(moved)[:, None], moved, walkers)
         return walkers
 
@@ -76,9 +87,13 @@ class Simplex(Shape):
         cuts = np.sort(cube[:, :-1], axis=1)
         return 0.5 * np.diff(cuts, axis=1, prepend=0.0, append=1.0)
 
-    def _near(self, center: np.ndarray, radius: float, cube: np.ndarray) -> np.ndarray:
-        lengths = min(radius, 0.5**0.5) * cube[:, :1] ** (1 / (self.n_obj - 1))
-        return center + lengths * _directions(np.full(self.n_obj, self.n_obj**-0.5), cube[:, 1:])
+    def _normal(self, center: np.ndarray) -> np.ndarray:
+        return np.full(self.n_obj, self.n_obj**-0.5)
+
+    def _along(
+        self, center: np.ndarray, radius: float, u: np.ndarray, ways: np.ndarray
+    ) -> np.ndarray:
+        return center + min(radius, 0.5**0.5) * u ** (1 / (self.n_obj - 1)) * ways
 
     def _onto_surface(self, points: np.ndarray) -> np.ndarray:
         return points + (0.5 - points.sum(axis=1, keepdims=True)) / self.n_obj
@@ -103,14 +118,19 @@ class Sphere(Shape):
             return np.column_stack([np.cos(cube[:, 0] * np.pi / 2), np.sin(cube[:, 0] * np.pi / 2)])
         return self._onto_surface(ndtri(0.5 + cube / 2))
 
-    def _near(self, center: np.ndarray, radius: float, cube: np.ndarray) -> np.ndarray:
+    def _normal(self, center: np.ndarray) -> np.ndarray:
+        return center
+
+    def _along(
+        self, center: np.ndarray, radius: float, u: np.ndarray, ways: np.ndarray
+    ) -> np.ndarray:
         from scipy.special import betainc, betaincinv
 
         # A cap's area is an incomplete beta function of the squared sine of its angle.
         widest = 2 * np.arcsin(min(radius, 2**0.5) / 2)
         beta = ((self.n_obj - 1) / 2, 0.5)
-        sine2 = betaincinv(*beta, cube[:, :1] * betainc(*beta, np.sin(widest) ** 2))
-        return np.sqrt(1 - sine2) * center + np.sqrt(sine2) * _directions(center, cube[:, 1:])
+        sine2 = betaincinv(*beta, u * betainc(*beta, np.sin(widest) ** 2))
+        return np.sqrt(1 - sine2) * center + np.sqrt(sine2) * ways
 
     def _onto_surface(self, points: np.ndarray) -> np.ndarray:
         return points / np.linalg.norm(points, axis=1, keepdims=True)

@@ -1,0 +1,193 @@
+"""A sieve of bit masks, for dominance among many objectives, where a tree's boxes overlap.
+
+Each objective is cut into 256 bins at quantiles of the data. For a batch of 1,024 newcomers, a
+mask with one bit a newcomer marks those that lie below a bin. One point can dominate another only
+if none of its bins is higher, so an AND of one mask an objective rules out nearly all of a
+member's 1,024 comparisons. The few pairs left are compared exactly: the bins decide the speed,
+never the result. Every objective is minimized.
+"""
+
+import copy
+from typing import Any, Self
+
+import numpy as np
+
+from prefcore._compile import kernel
+from prefcore._lanes import (
+    WIDTH,
+    bit_count,
+    load,
+    lowest_bit,
+    nonzero,
+    padded,
+    store,
+    without,
+)
+
+BATCH = 64 * WIDTH
+_BINS = WIDTH * WIDTH
+_OPEN, _SUSPECTS = range(2)  # rows of the masks: newcomers not yet turned away, and a scratch row
+_SIZE, _WASTED = range(2)  # entries of the counts: members, and exact comparisons made in vain
+
+
+class Sieve:
+    """An index of the non-dominated rows of a table that its owner keeps."""
+
+    def __init__(self, n_obj: int) -> None:
+        # Each objective's upper bin edges, then every sixteenth of them, for a search in two steps.
+        self._edges = padded(n_obj, _BINS + WIDTH, np.inf)
+        self._rows, self._bins = np.empty(0, np.int64), np.empty((0, n_obj), np.uint8)
+        self._counts = np.array([0, BATCH**2])  # so that the first batch cuts the bins
+
+    def update(self, points: np.ndarray, alive: np.ndarray, rows: np.ndarray) -> None:
+        """Offer ``points[rows]`` in turn, and keep `alive` true for exactly the members."""
+        for start in range(0, len(rows), BATCH):
+            batch, (size, wasted) = rows[start : start + BATCH], self._counts.tolist()
+            if size + len(batch) > len(self._rows):
+                room = 2 * size + BATCH
+                self._rows, self._bins = (
+                    np.resize(self._rows, room),
+                    np.resize(self._bins, (room, points.shape[1])),
+                )
+            # The search moves on. Cut again once stale bins have cost more than that does.
+            if wasted > 2 * size + 8 * BATCH:
+                edges = self._new_edges(points, batch, size)
+                _rebin(points, self._rows[:size], self._bins, self._edges, edges)
+                self._counts[_WASTED] = 0
+            _update(points, alive, batch, self._rows, self._bins, self._edges, self._counts)
+
+    def renumbered(self, new_row: np.ndarray) -> Self:
+        """Return the index for a table in which row r has moved to ``new_row[r]``."""
+        index = copy.copy(self)
+        index._rows = new_row.take(self._rows, mode="clip")
+        return index
+
+    def _new_edges(self, points: np.ndarray, batch: np.ndarray, size: int) -> np.ndarray:
+        members = self._rows[: size : size // BATCH + 1]
+        sample = np.sort(points[np.concatenate([batch, members])].T.copy())
+        edges = sample[:, np.arange(1, _BINS + 1) * len(sample[0]) // (_BINS + 1)]
+        edges[:, -1] = np.inf
+        return np.ascontiguousarray(np.hstack([edges, edges[:, WIDTH - 1 :: WIDTH]]))
+
+
+@kernel(_nrt=False)
+def _rebin(
+    points: np.ndarray, rows: np.ndarray, bins: np.ndarray, edges: np.ndarray, new_edges: np.ndarray
+) -> None:
+    """Change the edges and the members' bins in one step, which Ctrl-C cannot split."""
+    for j in range(len(edges)):
+        for start in range(0, edges.shape[1], WIDTH):
+            store(edges, j, start, load(new_edges, j, start))
+    for i, row in enumerate(rows):
+        _find_bins(points[row], edges, bins[i])
+
+
+@kernel
+def _update(
+    points: np.ndarray,
+    alive: np.ndarray,
+    batch: np.ndarray,
+    rows: np.ndarray,
+    bins: np.ndarray,
+    edges: np.ndarray,
+    counts: np.ndarray,
+) -> None:
+    size, n_obj = counts[_SIZE], points.shape[1]
+    # Row j * (_BINS + 1) + b marks the newcomers whose objective j lies in a bin below b.
+    below = padded(n_obj * (_BINS + 1), WIDTH, 0.0).view(np.int64)
+    masks = padded(2, WIDTH, 0.0).view(np.int64)
+    new_bins = np.empty((len(batch), n_obj), np.uint8)
+    for i, row in enumerate(batch):
+        _find_bins(points[row], edges, new_bins[i])
+        masks[_OPEN, i >> 6] |= 1 << (i & 63)
+        for j in range(n_obj):
+            below[j * (_BINS + 1) + new_bins[i, j] + 1, i >> 6] |= 1 << (i & 63)
+    for j in range(n_obj):
+        for b in range(j * (_BINS + 1), (j + 1) * (_BINS + 1) - 1):
+            store(below, b + 1, 0, load(below, b, 0) | load(below, b + 1, 0))
+
+    for i in range(size - 1, -1, -1):
+        no_lower, no_higher = _sift(bins[i], below, masks)
+        if not nonzero(no_lower | no_higher):
+            continue
+        _close_dominated(points, rows[i], batch, no_lower, masks, counts)
+        if _is_dominated(points, rows[i], batch, no_higher & load(masks, _OPEN, 0), masks, counts):
+            alive[rows[i]] = False
+            size -= 1
+            rows[i] = rows[size]
+            for j in range(n_obj):
+                bins[i, j] = bins[size, j]
+    # Then the newcomers meet each other, in order, so that the first of equal points stays.
+    for i, row in enumerate(batch):
+        if (masks[_OPEN, i >> 6] >> (i & 63)) & 1:
+            _close_dominated(points, row, batch, _sift(new_bins[i], below, masks)[0], masks, counts)
+    for i, row in enumerate(batch):
+        alive[row], rows[size] = (masks[_OPEN, i >> 6] >> (i & 63)) & 1, row
+        for j in range(n_obj):
+            bins[size, j] = new_bins[i, j]
+        size += alive[row]
+    counts[_SIZE] = size
+
+
+@kernel(_nrt=False, forceinline=True)
+def _find_bins(point: np.ndarray, edges: np.ndarray, bins: np.ndarray) -> None:
+    for j in range(len(point)):
+        start = WIDTH * bit_count(load(edges, j, _BINS) < point[j])
+        bins[j] = start + bit_count(load(edges, j, start) < point[j])
+
+
+@kernel(_nrt=False, forceinline=True)
+def _sift(bins: np.ndarray, below: np.ndarray, masks: np.ndarray) -> tuple[Any, Any]:
+    """Return the open newcomers with no bin lower than `bins`, and those with none higher."""
+    no_lower = no_higher = load(masks, _OPEN, 0)
+    for j in range(len(bins)):
+        no_lower = without(no_lower, load(below, j * (_BINS + 1) + bins[j], 0))
+        no_higher &= load(below, j * (_BINS + 1) + bins[j] + 1, 0)
+    return no_lower, no_higher
+
+
+@kernel(_nrt=False, forceinline=True)
+def _covers(points: np.ndarray, a: int, b: int) -> bool:
+    """Say whether row a dominates or equals row b."""
+    worse = False
+    for j in range(points.shape[1]):
+        worse |= points[a, j] > points[b, j]
+    return not worse
+
+
+@kernel(_nrt=False, forceinline=True)
+def _next_suspect(masks: np.ndarray, words: int) -> tuple[int, int]:
+    """Take one newcomer off the suspects. `words` marks the words that still hold some."""
+    word = lowest_bit(words)
+    bit = lowest_bit(masks[_SUSPECTS, word])
+    masks[_SUSPECTS, word] ^= 1 << bit
+    return 64 * word + bit, words ^ ((masks[_SUSPECTS, word] == 0) << word)
+
+
+@kernel(_nrt=False, forceinline=True)
+def _close_dominated(
+    points: np.ndarray, row: int, batch: np.ndarray, suspects: Any, masks: np.ndarray, counts: Any
+) -> None:
+    """Turn away the suspects that `row` dominates or equals."""
+    store(masks, _SUSPECTS, 0, suspects)
+    words = nonzero(suspects)
+    while words:
+        i, words = _next_suspect(masks, words)
+        if batch[i] != row and _covers(points, row, batch[i]):
+            masks[_OPEN, i >> 6] ^= 1 << (i & 63)
+        else:
+            counts[_WASTED] += 1
+
+
+@kernel(_nrt=False, forceinline=True)
+def _is_dominated(
+    points: np.ndarray, row: int, batch: np.ndarray, suspects: Any, masks: np.ndarray, counts: Any
+) -> bool:
+    store(masks, _SUSPECTS, 0, suspects)
+    words = nonzero(suspects)
+    while words:
+        i, words = _next_suspect(masks, words)
+        if _covers(points, batch[i], row):
+            return True
+        counts[_WASTED] += 1
+    return False
