@@ -5,6 +5,8 @@ what is slow to load themselves, so that one command does not pay for another.
 """
 
 import argparse
+import atexit
+import gc
 import os
 import re
 import sys
@@ -79,6 +81,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     prefcore ...
     0
     """
+    if argv is None:
+        # Sweeping numba's many objects for garbage is a quarter of a short run, mostly at exit.
+        gc.freeze()
+        atexit.register(gc.freeze)
     try:
         arguments = _build_parser().parse_args(argv)
     except SystemExit as stop:
