@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._validation import as_count, as_flag, as_floats, as_points, as_ref_points, as_signs
+from prefcore._validation import as_count, as_flag, as_floats, as_ref_points, as_signs
 from prefcore._warnings import warn
 from prefcore.algorithms import loop
 from prefcore.algorithms.algorithm import Algorithm
@@ -69,6 +69,8 @@ class Search:
             list(self.algorithm.options),
             seed,
         )
+        if self.normalize:  # until there are ranges, the wish is all that is known of the units
+            np.copyto(state.scale, abs(ref_points[0]), where=ref_points[0] != 0)
         self.state = self.algorithm.prepare(state) if self.algorithm.prepare else state
         self._next_rescale = 1 if self.normalize else math.inf
         self._warned_of_failure = False
@@ -91,15 +93,16 @@ class Search:
 
     def as_outcomes(self, F: Any, G: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
         """Check a user's values, and return F and the total violation, infinite for a failure."""
-        values = as_points(F, "The objective values", len(self.signs), finite=False)
+        values, n_obj = as_floats(F, "The objective values"), len(self.signs)
+        values = values.reshape(1, -1) if count == 1 and values.ndim < 2 else values
         limits = np.zeros((count, 0)) if G is None else as_floats(G, "The constraint values")
         if limits.ndim < 2 and count in (1, limits.size):
             limits = limits.reshape(count, -1)
-        if len(values) != count or limits.ndim != 2 or len(limits) != count:
+        if values.shape != (count, n_obj) or limits.ndim != 2 or len(limits) != count:
             raise ValueError(
-                f"Expected one row for each of {count} candidates, but the objective values have "
-                f"shape {values.shape}"
-                + ("." if G is None else f", the constraints {limits.shape}.")
+                f"Expected one row for each of {count} candidates and {n_obj} objective values in "
+                f"each, as many as ref_point has. But their shape is {values.shape}"
+                + ("." if G is None else f", and that of the constraints {limits.shape}.")
             )
         violation = np.maximum(limits, 0.0).sum(axis=1)
         failed = np.isnan(violation) | ~np.isfinite(values).all(axis=1)

@@ -143,6 +143,8 @@ def optimize(
 
 def _drive_compiled(search: Search, problem: BuiltinProblem, report: Callable[[int], Any]) -> None:
     advance = compiled_loop(search.state, search.algorithm, problem, search.signs)
+    # Fresh memory costs a tenth of a run if the archive has to ask for it again and again.
+    search.archive._make_room(int(min(search.remaining, 16 * _STRETCH)))
     while search.remaining:
         before = search.archive.n_added
         X, F, CV, n_last = advance(int(min(search.until_next_duty, _STRETCH)))
