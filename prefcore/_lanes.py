@@ -18,11 +18,13 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from prefcore._compile import kernel
+
+intrinsic: Any = extending.intrinsic  # numba's annotations count the typing context as an argument
 
 WIDTH = 16
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -217,6 +219,12 @@ for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}
 def filled(number: float) -> Any:
     """Return lanes that all hold `number`."""
     return where(0, number, number)
+
+
+@kernel(inline="always")
+def absolute(x: Any) -> Any:
+    """Return each lane without its sign bit."""
+    return without(x, -0.0)
 
 
 @kernel

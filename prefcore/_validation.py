@@ -8,14 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
-def as_floats(values: ArrayLike, name: str) -> np.ndarray:
+def as_floats(values: Any, name: str) -> np.ndarray:
     """Return `values` as a C-ordered float64 array, which may share memory with them."""
     try:
         array = np.asarray(values)
         if array.dtype.kind in "cmM" or values is None:
             raise TypeError(f"got {'None' if values is None else array.dtype}")
+        if array.dtype.hasobject and hasattr(values, "to_numpy"):  # pandas's own missing value
+            array = values.astype(object).to_numpy(na_value=np.nan)
         if isinstance(values, np.ma.MaskedArray):
-            array = values.astype(float).filled(np.nan)
+            array = np.ma.filled(values.astype(float), np.nan)
         # A read-only array would make numba compile every kernel a second time.
         return np.require(array, np.float64, ["C", "W", "A"])
     except (TypeError, ValueError) as error:
@@ -23,6 +25,30 @@ def as_floats(values: ArrayLike, name: str) -> np.ndarray:
             f"{name} must hold only real numbers, in rows of equal length ({error}). "
             "Leave out text columns, and fill or drop missing values."
         ) from None
+
+
+def as_violations(values: Any, name: str, n_rows: int) -> np.ndarray:
+    """Return constraint values, with one row a solution wherever their shape allows that."""
+    violations = as_floats(values, name)
+    if np.asarray(values).dtype == bool:
+        raise ValueError(
+            f"{name} must be numbers, at most 0 where a solution is feasible, not True or False. "
+            "For the constraint a <= b, give a - b."
+        )
+    if violations.ndim < 2 and n_rows in (1, violations.size):
+        violations = violations.reshape(n_rows, -1)
+    return violations
+
+
+def require_same_order(table: Any, other: Any, name: str) -> None:
+    """Refuse two pandas objects that list the same objectives in different orders."""
+    if hasattr(table, "columns") and hasattr(other, "keys"):
+        ours, theirs = list(table.columns), list(other.keys())
+        if ours != theirs and set(ours) == set(theirs):
+            raise ValueError(
+                f"{name} lists the objectives as {theirs}, but they are matched by position with "
+                f"{ours}. Reorder it: {name}[{ours}]."
+            )
 
 
 def require_finite(points: np.ndarray, name: str, among: np.ndarray | None = None) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from prefcore._archive_file import read_archive, write_archive
 from prefcore._ndtree import NDTree
 from prefcore._sieve import BATCH, Sieve
-from prefcore._validation import as_count, as_floats, as_points, as_signs, require_finite
+from prefcore._validation import as_count, as_points, as_signs, as_violations, require_finite
 from prefcore.selection import select_from_front
 from prefcore.solutions import Solutions
 
@@ -254,9 +254,7 @@ class Archive:
 def _feasible(CV: ArrayLike | None, n_rows: int) -> np.ndarray:
     if CV is None or n_rows == 0:
         return np.ones(n_rows, bool)
-    violations = as_floats(CV, "CV")
-    if violations.ndim < 2 and n_rows in (1, violations.size):
-        violations = violations.reshape(n_rows, -1)
+    violations = as_violations(CV, "CV", n_rows)
     if violations.ndim != 2 or len(violations) != n_rows:
         raise ValueError(
             f"CV must have one value or one row for each of the {n_rows} rows of F, but has "
@@ -267,7 +265,7 @@ def _feasible(CV: ArrayLike | None, n_rows: int) -> np.ndarray:
             f"CV has NaN in row {np.argwhere(np.isnan(violations))[0, 0]} (counting from 0). "
             "Give a failed evaluation an infinite violation."
         )
-    return (violations <= 0).all(axis=1)
+    return violations[:, 0] <= 0 if violations.shape[1] == 1 else np.all(violations <= 0, axis=1)
 
 
 def _common_type(stored: np.ndarray, new: np.ndarray) -> np.dtype:

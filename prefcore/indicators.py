@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from prefcore._compile import kernel
 from prefcore._lanes import WIDTH, by_objective, filled, load, maximum, minimum, sqrt, total, where
-from prefcore._validation import as_flag, as_points, as_signs
+from prefcore._validation import as_flag, as_points, as_signs, require_same_order
 from prefcore.region import as_front, extent, roi
 
 
@@ -36,7 +36,7 @@ def igd(
     >>> igd([[0, 1]], [[0, 1], [3, 5]])
     2.5
     """
-    return _score(F, as_front(front), slice(None), maximize, normalize, plus=False)
+    return _score(F, front, slice(None), maximize, normalize, plus=False)
 
 
 def igd_plus(
@@ -55,7 +55,7 @@ def igd_plus(
     >>> igd_plus([[0, 1]], [[0, 1], [1, 0]])
     0.5
     """
-    return _score(F, as_front(front), slice(None), maximize, normalize, plus=True)
+    return _score(F, front, slice(None), maximize, normalize, plus=True)
 
 
 def igd_c(
@@ -95,7 +95,7 @@ def igd_c(
     0.5
     """
     rows = roi(front, ref_point, radius, normalize=normalize)
-    return _score(F, as_front(front), rows, maximize, normalize, plus=False)
+    return _score(F, front, rows, maximize, normalize, plus=False)
 
 
 def igd_plus_c(
@@ -115,17 +115,19 @@ def igd_plus_c(
     0.25
     """
     rows = roi(front, ref_point, radius, normalize=normalize)
-    return _score(F, as_front(front), rows, maximize, normalize, plus=True)
+    return _score(F, front, rows, maximize, normalize, plus=True)
 
 
 def _score(
     F: ArrayLike,
-    front: np.ndarray,
+    front: ArrayLike,
     rows: np.ndarray | slice,
     maximize: ArrayLike,
     normalize: bool,
     plus: bool,
 ) -> float:
+    require_same_order(front, F, "F")
+    front = as_front(front)
     points, targets = as_points(F, "F", front.shape[1]), front[rows]
     if len(points) == 0:
         raise ValueError("F has no rows, and an empty set has no score. Give at least one.")

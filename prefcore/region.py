@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prefcore._compile import kernel
-from prefcore._validation import as_flag, as_number, as_points, as_ref_points
+from prefcore._validation import as_flag, as_number, as_points, as_ref_points, require_same_order
 
 
 def roi(
@@ -38,6 +38,7 @@ def roi(
     array([1, 2])
     """
     points = as_front(front)
+    require_same_order(front, ref_point, "ref_point")
     ref_points = as_ref_points(ref_point, points.shape[1])
     radius = as_number(radius, "radius")
     if as_flag(normalize, "normalize"):

@@ -6,7 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prefcore._sieve import Sieve
-from prefcore._validation import as_count, as_flag, as_number, as_points, as_ref_points, as_signs
+from prefcore._validation import (
+    as_count,
+    as_flag,
+    as_number,
+    as_points,
+    as_ref_points,
+    as_signs,
+    require_same_order,
+)
 from prefcore._warnings import ScaleWarning, warn
 from prefcore.region import around_center, normalized
 from prefcore.subsets import SUBSET_METHODS
@@ -168,6 +176,7 @@ def explain_selection(
     """
     points = as_points(F)
     signs = as_signs(maximize, points.shape[1])
+    require_same_order(F, ref_point, "ref_point")
     kept = non_dominated(points, maximize=maximize)
     found = select_from_front(
         points[kept], ref_point, k, radius, signs, normalize, method, iterations, seed

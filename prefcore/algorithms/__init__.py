@@ -3,9 +3,9 @@
 from prefcore._compile import kernel
 from prefcore.algorithms.algorithm import Algorithm, Option
 from prefcore.algorithms.catalog import ALGORITHM_NAMES, PAPER_ALGORITHMS, get_algorithm
-from prefcore.algorithms.ranking import pareto_fronts
+from prefcore.algorithms.ranking import pareto_ranks
 from prefcore.algorithms.state import State
-from prefcore.algorithms.survival import contenders, keep
+from prefcore.algorithms.survival import contenders, keep_fittest
 
 __all__ = [
     "ALGORITHM_NAMES",
@@ -15,7 +15,7 @@ __all__ = [
     "State",
     "contenders",
     "get_algorithm",
-    "keep",
+    "keep_fittest",
     "kernel",
-    "pareto_fronts",
+    "pareto_ranks",
 ]

@@ -140,7 +140,8 @@ class Algorithm:
         for name, value in (options or {}).items():
             if name not in declared:
                 raise ValueError(
-                    f"{self.name} has no option {name!r}. Its options are {', '.join(declared)}."
+                    f"{self.name} has no option {name!r}. Its options are {', '.join(declared)}. "
+                    "The population size is pop_size, and the budget max_evals."
                 )
             values[name] = declared[name].check(name, value)
         return values

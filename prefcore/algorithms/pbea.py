@@ -19,7 +19,7 @@ from prefcore._lanes import (
 )
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
 from prefcore.algorithms.state import State
-from prefcore.algorithms.survival import contenders, keep
+from prefcore.algorithms.survival import contenders, keep_fittest
 from prefcore.region import extent
 
 
@@ -64,7 +64,7 @@ def survive(state: State, n_children: int) -> None:
     burden = np.empty(len(F))  # smaller is better, and the removed are last
     for b in range(len(F)):
         burden[b] = -fitness[0, b] if fitness[0, b] < np.inf else np.inf
-    keep(state, n_children, rows, [np.arange(len(F))], burden)
+    keep_fittest(state, n_children, rows, burden)
 
 
 @kernel(_nrt=False, forceinline=True)

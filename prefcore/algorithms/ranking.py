@@ -55,8 +55,9 @@ def take(table: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """Return ``table[rows]``. This compiles and runs several times faster than that does."""
     result = np.empty((len(rows), table.shape[1]))
     for i in range(len(rows)):
+        row = np.uint64(rows[i])  # unsigned, to spare the test for a negative index
         for j in range(table.shape[1]):
-            result[i, j] = table[rows[i], j]
+            result[i, j] = table[row, j]
     return result
 
 
@@ -92,14 +93,24 @@ def crowding(F: np.ndarray) -> np.ndarray:
 
 @kernel
 def pareto_fronts(F: np.ndarray, n_keep: int) -> list[np.ndarray]:
-    """Sort rows into Pareto fronts, best first, until these hold at least `n_keep` rows.
+    """Sort rows into Pareto fronts, best first, until these hold at least `n_keep` rows."""
+    return fronts(F, np.zeros(len(F)), np.inf, n_keep)
+
+
+@kernel
+def pareto_ranks(F: np.ndarray) -> np.ndarray:
+    """Return the number of each row's Pareto front: 0 for the non-dominated, then 1, and so on.
 
     Examples
     --------
-    >>> pareto_fronts(np.array([[2.0, 2.0], [0.0, 1.0], [1.0, 0.0], [3.0, 3.0]]), 3)
-    [array([1, 2]), array([0])]
+    >>> pareto_ranks(np.array([[2.0, 2.0], [0.0, 1.0], [1.0, 0.0], [3.0, 3.0]]))
+    array([1, 0, 0, 2])
     """
-    return fronts(F, np.zeros(len(F)), np.inf, n_keep)
+    ranks = np.empty(len(F), np.int64)
+    for rank, front in enumerate(pareto_fronts(F, len(F))):
+        for row in front:
+            ranks[row] = rank
+    return ranks
 
 
 @kernel
@@ -140,18 +151,19 @@ def fronts(F: np.ndarray, cost: np.ndarray, margin: float, n_keep: int) -> list[
 def _relation(F: np.ndarray, cost: np.ndarray, margin: float) -> tuple[np.ndarray, np.ndarray]:
     """For each row, one bit an earlier row: which it beats, and which beat it."""
     table, costs = by_objective(F, 0.0), by_objective(cost.reshape(-1, 1), 0.0)
-    beats = np.zeros((len(F), (len(F) + 63) // 64), np.int64)
-    beaten_by = np.zeros(beats.shape, np.int64)
+    beats = np.zeros((len(F), (len(F) + 63) // 64 * 4), np.uint16)  # one entry a block of lanes
+    beaten_by = np.zeros(beats.shape, np.uint16)
     for row in range(len(F)):
-        for start in range(0, row, WIDTH):
-            most, least = filled(0.0), filled(0.0)
+        for block in range((row + WIDTH - 1) // WIDTH):
+            start, most, least = block * WIDTH, filled(0.0), filled(0.0)
             for j in range(F.shape[1]):
                 lead = load(table, j, start) - F[row, j]
                 most, least = maximum(lead, most), minimum(lead, least)
             better, worse = most > 0.0, least < 0.0
-            undecided, saving = ~(better ^ worse), load(costs, 0, start) - cost[row]
-            wins = (better & ~worse) | (undecided & (saving > margin))
-            losses = (worse & ~better) | (undecided & (saving < -margin))
-            beats[row, start >> 6] |= wins << (start & 63)
-            beaten_by[row, start >> 6] |= losses << (start & 63)
-    return beats, beaten_by
+            wins, losses = better & ~worse, worse & ~better
+            if margin < np.inf:
+                undecided, saving = ~(wins | losses), load(costs, 0, start) - cost[row]
+                wins |= undecided & (saving > margin)
+                losses |= undecided & (saving < -margin)
+            beats[row, block], beaten_by[row, block] = wins, losses
+    return beats.view(np.int64), beaten_by.view(np.int64)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from prefcore._compile import kernel
-from prefcore._lanes import WIDTH, filled, load, maximum, padded
+from prefcore._lanes import WIDTH, absolute, by_objective, load, store
 from prefcore._random import shuffle
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
 from prefcore.algorithms.ranking import pareto_fronts, places, take, weighted_distances
@@ -38,20 +38,20 @@ def clear(F: np.ndarray, span: np.ndarray, epsilon: float, random: np.ndarray) -
     """Visit the rows in random order. Each that is not yet cleared clears those within epsilon."""
     order = np.arange(len(F))
     shuffle(random, order, len(F))
-    table = padded(F.shape[1], len(F), np.inf)
-    for turn, row in enumerate(order):
-        for j in range(F.shape[1]):
-            table[j, turn] = F[row, j] / span[j]
+    table = by_objective(take(F, order), np.inf)
+    for j in range(F.shape[1]):
+        for start in range(0, len(F), WIDTH):
+            store(table, j, start, load(table, j, start) / span[j])
     cleared, marks = np.empty(len(F), np.int64), np.zeros(table.shape[1] // WIDTH, np.int64)
     for turn, row in enumerate(order):
         cleared[row] = (marks[turn // WIDTH] >> (turn % WIDTH)) & 1
         if not cleared[row]:
-            for block in range(turn // WIDTH, len(marks)):
-                distance = filled(0.0)
-                for j in range(F.shape[1]):
-                    gap = load(table, j, block * WIDTH) - table[j, turn]
-                    distance += maximum(gap, 0.0 - gap)
-                marks[block] |= distance < epsilon
+            for block in range((turn + 1) // WIDTH, len(marks)):
+                distance = absolute(load(table, 0, block * WIDTH) - table[0, turn])
+                if distance < epsilon:  # one objective rules out most blocks
+                    for j in range(1, F.shape[1]):
+                        distance += absolute(load(table, j, block * WIDTH) - table[j, turn])
+                    marks[block] |= distance < epsilon
     return cleared
 
 

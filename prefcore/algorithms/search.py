@@ -8,7 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._validation import as_count, as_flag, as_floats, as_ref_points, as_signs
+from prefcore._validation import (
+    as_count,
+    as_flag,
+    as_floats,
+    as_ref_points,
+    as_signs,
+    as_violations,
+)
 from prefcore._warnings import warn
 from prefcore.algorithms import loop
 from prefcore.algorithms.algorithm import Algorithm
@@ -93,16 +100,21 @@ class Search:
 
     def as_outcomes(self, F: Any, G: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
         """Check a user's values, and return F and the total violation, infinite for a failure."""
+        if F is None or isinstance(F, dict):
+            raise ValueError(f"The objective values must be a list or array of numbers, not {F!r}.")
         values, n_obj = as_floats(F, "The objective values"), len(self.signs)
         values = values.reshape(1, -1) if count == 1 and values.ndim < 2 else values
-        limits = np.zeros((count, 0)) if G is None else as_floats(G, "The constraint values")
-        if limits.ndim < 2 and count in (1, limits.size):
-            limits = limits.reshape(count, -1)
-        if values.shape != (count, n_obj) or limits.ndim != 2 or len(limits) != count:
+        limits = np.zeros((count, 0)) if G is None else as_violations(G, "Constraints", count)
+        if values.shape != (count, n_obj):
             raise ValueError(
-                f"Expected one row for each of {count} candidates and {n_obj} objective values in "
-                f"each, as many as ref_point has. But their shape is {values.shape}"
-                + ("." if G is None else f", and that of the constraints {limits.shape}.")
+                f"The objective values have shape {values.shape}, but need a row for each of "
+                f"{count} candidates and a column for each of the {n_obj} values of ref_point. "
+                "Correct ref_point, or join columns with numpy.column_stack."
+            )
+        if limits.ndim != 2 or len(limits) != count:
+            raise ValueError(
+                f"The constraint values have shape {limits.shape}, but need a row for each of "
+                f"{count} candidates. Join columns with numpy.column_stack."
             )
         violation = np.maximum(limits, 0.0).sum(axis=1)
         failed = np.isnan(violation) | ~np.isfinite(values).all(axis=1)

@@ -12,6 +12,7 @@ def contenders(state: State, n_children: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the rows of the feasible parents and children, and their objective values.
 
     If none is feasible, the least violating one stands in, so that there is always one to rank.
+    See `keep_fittest` for an example.
     """
     rows, count, least = np.empty(state.counts[N_PARENTS] + n_children, np.int64), 0, 0
     for row in range(len(rows)):
@@ -57,10 +58,42 @@ def keep(
     ids, merit = state.ids.copy(), state.fitness.copy()
     for place, row in enumerate(survivors):
         state.CV[place], state.ids[place], state.fitness[place] = CV[row], ids[row], merit[row]
-        for j in range(X.shape[1]):
-            state.X[place, j] = X[place, j]
-        for j in range(F.shape[1]):
-            state.F[place, j] = state.judged[place, j] = F[place, j]
+    _overwrite(state.X, X)
+    _overwrite(state.F, F)
+    _overwrite(state.judged, F)
+
+
+@kernel
+def _overwrite(table: np.ndarray, first_rows: np.ndarray) -> None:
+    target = table.ravel()
+    for i, value in enumerate(first_rows.ravel()):
+        target[i] = value
+
+
+@kernel
+def keep_fittest(state: State, n_children: int, rows: np.ndarray, fitness: np.ndarray) -> None:
+    """Make the contenders with the smallest `fitness` the next parents.
+
+    Parameters
+    ----------
+    state, n_children
+        As `survive` got them.
+    rows : ndarray of int
+        From `contenders`. If they are too few, the least violating of the others fill up.
+    fitness : ndarray of float
+        One value for each of `rows`. Tournaments use it too.
+
+    Examples
+    --------
+    >>> import prefcore as pc
+    >>> def survive(state, n_children):
+    ...     rows, F = contenders(state, n_children)
+    ...     keep_fittest(state, n_children, rows, F.sum(axis=1))
+    >>> least_sum = pc.algorithms.Algorithm("least sum", survive)
+    >>> pc.optimize(pc.dtlz(2), [0, 0, 0], least_sum, max_evals=500)
+    <Result of least sum: 500 evaluations, ... non-dominated>
+    """
+    keep(state, n_children, rows, [np.arange(len(rows))], fitness.copy())
 
 
 @kernel

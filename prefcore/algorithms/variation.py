@@ -11,19 +11,26 @@ from prefcore.algorithms.state import State
 @kernel
 def breed_by_tournament(state: State) -> int:
     """Make as many children as there are parents, each parent entering two tournaments."""
+    draws, spare = np.empty((2, state.pop_size), np.int64), np.empty(len(state.lower))
+    _mate(state, draws, spare)
+    return state.pop_size
+
+
+@kernel(_nrt=False)
+def _mate(state: State, draws: np.ndarray, spare: np.ndarray) -> None:
+    """`spare` takes the last pair's second child if the population's size is odd."""
     size = state.pop_size
     X, lower, upper, random = state.X, state.lower, state.upper, state.random
     crossover_prob, crossover_eta, mutation_prob, mutation_eta = state.variation
-    draws = np.empty((2, size), np.int64)
     for row in range(size):
         draws[0, row] = draws[1, row] = row
     shuffle(random, draws[0], size)
     shuffle(random, draws[1], size)
-    spare = np.empty(len(lower))  # takes the last pair's second child if the size is odd
     for pair in range((size + 1) // 2):
         draw, at = draws[pair % 2], pair // 2 * 4
-        mother = _tournament(state, draw[at], draw[(at + 1) % size])
-        father = _tournament(state, draw[(at + 2) % size], draw[(at + 3) % size])
+        # Counting from the end wraps around where the size is no multiple of four.
+        mother = _tournament(state, draw[at - size], draw[at + 1 - size])
+        father = _tournament(state, draw[at + 2 - size], draw[at + 3 - size])
         first = X[size + 2 * pair]
         second = X[size + 2 * pair + 1] if 2 * pair + 1 < size else spare
         for j in range(len(lower)):
@@ -32,7 +39,6 @@ def breed_by_tournament(state: State) -> int:
             cross(first, second, lower, upper, crossover_eta, random)
         mutate(first, lower, upper, mutation_prob, mutation_eta, random)
         mutate(second, lower, upper, mutation_prob, mutation_eta, random)
-    return size
 
 
 @kernel(_nrt=False, forceinline=True)
@@ -52,7 +58,7 @@ def _tournament(state: State, a: int, b: int) -> int:
     return a if uniform(state.random) < 0.5 else b
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, forceinline=True)
 def cross(
     first: np.ndarray,
     second: np.ndarray,
@@ -90,7 +96,7 @@ def _spread(u: float, room: float, far: float, eta: float) -> float:
     return (area if area <= 1 else 1 / (2 - area)) ** (1 / (eta + 1))
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, forceinline=True)
 def mutate(
     x: np.ndarray, lower: np.ndarray, upper: np.ndarray, prob: float, eta: float, random: np.ndarray
 ) -> None:
