@@ -259,7 +259,7 @@ def selection_plan(
     n_obj: Sequence[int] = paper.RQ2_N_OBJ,
     other_problems: Sequence[str] = ("DTLZ7", "car-side-impact", "water-resource"),
 ) -> Plan:
-    """Question 5: every selection at two budgets. `other_problems` take three objectives if free."""
+    """Question 5: every selection at two budgets. In `other_problems`, DTLZ has m = 3."""
     parts = instances(problems, n_obj) + [
         part | {"normalize": part["problems"] in REAL_PROBLEMS}
         for part in instances(other_problems, [3])

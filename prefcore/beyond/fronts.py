@@ -93,14 +93,32 @@ def _improve(
 
     X = storable(X)
     F, CV = problem.evaluate_with_violation(X)
-    for _ in range(rounds):
-        stride = 10 ** random.uniform(-4, -1, (len(X), 1)) * (problem.upper - problem.lower)
-        moved = random.random(X.shape) < 0.5
+    span, unit = problem.upper - problem.lower, np.ptp(F, axis=0)
+    for step in range(rounds):
+        if step % 20 == 0:
+            nudged = [problem.evaluate(X + 1e-6 * move) for move in np.diag(span)]
+            slopes = np.stack([(G - F) / unit / 1e-6 for G in nudged], axis=2)
+        moved = random.random(X.shape) < 0.3
+        stride = 10 ** random.uniform(-3, 0, (len(X), 1)) * span
         trial = storable(X + moved * stride * random.standard_normal(X.shape))
+        # Near the front, almost any move trades one objective for another. So every other time
+        # the remaining variables undo the trade, and what is left is a gain or a loss in all.
+        if step % 2:
+            free = ~moved & (problem.lower < X) & (problem.upper > X)
+            change = (problem.evaluate(trial) - F) / unit
+            trial = storable(trial + span * _evening_move(slopes * free[:, None], change))
         trial_F, trial_CV = problem.evaluate_with_violation(trial)
         better = (trial_CV == 0) & ((CV > 0) | (trial_F <= F).all(axis=1))
         X[better], F[better], CV[better] = trial[better], trial_F[better], 0
     return X
+
+
+def _evening_move(slopes: np.ndarray, change: np.ndarray) -> np.ndarray:
+    """Return for each Jacobian the shortest move that makes all objectives change alike."""
+    uneven = slopes - slopes.mean(axis=1, keepdims=True)
+    excess = change - change.mean(axis=1, keepdims=True)
+    gram = uneven @ uneven.mT + 1e-6 * np.eye(change.shape[1])
+    return -(uneven.mT @ np.linalg.solve(gram, excess[:, :, None]))[:, :, 0]
 
 
 if __name__ == "__main__":

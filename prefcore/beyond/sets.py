@@ -17,32 +17,55 @@ def in_true_units(
     snapshot: Snapshot, k: int, iterations: int, method: str = "idss", center: str = "nearest"
 ) -> np.ndarray:
     """The postprocessor, told the true scale of the objectives, around one of `CENTERS`."""
+    if center != "nearest" and len(snapshot.ref_points) > 1:
+        raise ValueError(f"center={center!r} takes one reference point. Use 'nearest'.")
     scale, radius = snapshot.problem.scale, snapshot.radius
     front, ref_points = snapshot.archive / scale, snapshot.ref_points / scale
+    if center == "true":
+        point = snapshot.problem.roi_center(snapshot.ref_points[0]) / scale
+        rows = _rows_around(front, point, k, radius, method, iterations, snapshot.seed)
+    else:
+        rows = select_rows(front, ref_points, k, radius, iterations, snapshot.seed, method, center)
+    return snapshot.archive[rows]
+
+
+def select_rows(
+    front: np.ndarray,
+    ref_points: np.ndarray,
+    k: int,
+    radius: float,
+    iterations: int,
+    seed: int,
+    method: str = "idss",
+    center: str = "nearest",
+) -> np.ndarray:
+    """Postprocess around an estimated center."""
     if center == "nearest":
-        rows = postprocess(front, ref_points, k, radius, method, iterations, snapshot.seed).rows
-        return snapshot.archive[rows]
-    reach = distances(front, _center(snapshot, center))
+        return postprocess(front, ref_points, k, radius, method, iterations, seed).rows
+    if center == "mean":
+        point = mean_of_nearest(front, ref_points[0])
+    elif center == "fit":
+        point = fitted_front(front, ref_points[0], radius)
+    else:
+        raise ValueError(f"center must be one of {', '.join(CENTERS)}, not {center!r}.")
+    return _rows_around(front, point, k, radius, method, iterations, seed)
+
+
+def _rows_around(
+    front: np.ndarray,
+    center: np.ndarray,
+    k: int,
+    radius: float,
+    method: str,
+    iterations: int,
+    seed: int,
+) -> np.ndarray:
+    """Algorithm 2 from a center that need not be a member."""
+    reach = distances(front, center)
     inside = np.flatnonzero(reach <= radius)
     if len(inside) <= k:
-        return snapshot.archive[reach.argsort(kind="stable")[:k]]
-    thinned = SUBSET_METHODS[method](front[inside], k, iterations, snapshot.seed)
-    return snapshot.archive[inside[thinned]]
-
-
-def _center(snapshot: Snapshot, center: str) -> np.ndarray:
-    if center not in CENTERS or len(snapshot.ref_points) > 1:
-        raise ValueError(
-            f"center must be one of {', '.join(CENTERS)}, and only the first takes several "
-            f"reference points. Got {center!r} for {len(snapshot.ref_points)}."
-        )
-    scale = snapshot.problem.scale
-    if center == "true":
-        return snapshot.problem.roi_center(snapshot.ref_points[0]) / scale
-    front, wish = snapshot.archive / scale, snapshot.ref_points[0] / scale
-    if center == "mean":
-        return mean_of_nearest(front, wish)
-    return fitted_front(front, wish, snapshot.radius)
+        return reach.argsort(kind="stable")[:k]
+    return inside[SUBSET_METHODS[method](front[inside], k, iterations, seed)]
 
 
 @solution_set(version=1)

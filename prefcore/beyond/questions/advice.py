@@ -13,7 +13,6 @@ from prefcore.beyond.effects import FEWEST_RUNS, factor
 from prefcore.beyond.questions.page import Page
 from prefcore.pages.experiment import listing, where
 from prefcore.plots.panels import instance_names
-from prefcore.study import get_results
 from prefcore.study.statistics import SCORE, rank, ratio
 from prefcore.tables import Cell, Table
 
@@ -36,13 +35,14 @@ class Advice(Page):
         other_problems: dict[str, Sequence[int] | None],
         workers: int | None = None,
     ) -> None:
+        if set(design.listed(problems)) & set(other_problems or ()):
+            raise ValueError("other_problems: leave out those that are in problems.")
         plan = design.candidates_plan(scope, problems, n_obj, pop_sizes)
-        super().__init__(scope, plan, workers)
-        self.regular, self.others = self.results, self.results.iloc[:0]
         if other_problems:
-            others = design.other_problems_plan(scope, other_problems, pop_sizes)
-            self.others = get_results(others, workers=workers)
-            self.plan, self.results = plan + others, pd.concat([self.regular, self.others])
+            plan += design.other_problems_plan(scope, other_problems, pop_sizes)
+        super().__init__(scope, plan, workers)
+        regular = self.results["problem"].isin(design.listed(problems))
+        self.regular, self.others = self.results[regular], self.results[~regular]
 
     @cached_property
     def choices(self) -> pd.DataFrame:
@@ -54,6 +54,11 @@ class Advice(Page):
         """The ranking of the standard preset for each budget, over every instance."""
         rows = where(self.results, algorithm=list(_STANDARD))
         return ranked_choices(rows, _INSTANCE)
+
+    def all_round_choice(self, evaluations: int) -> tuple[str, int]:
+        """Return the algorithm and the size that rank first over every instance."""
+        first = where(self.all_rounders, place=1, evaluations=evaluations).iloc[0]
+        return _STANDARD[first["algorithm"]], int(first["pop_size"])
 
     def say_default(self) -> None:
         firsts = where(self.all_rounders, place=1)
@@ -83,7 +88,8 @@ class Advice(Page):
     def say_certainty(self) -> None:
         firsts = where(self.choices, place=1)
         words = pd.Series([self._certainty(wins).text for wins in firsts["wins"]]).value_counts()
-        text = f"Of these {len(firsts)} choices, {listing(f'{n} {_verb(n)} {w}' for w, n in words.items())}."
+        counts = listing(f"{n} {'is' if n == 1 else 'are'} {word}" for word, n in words.items())
+        text = f"Of these {len(firsts)} choices, {counts}."
         if len(problems := self.regular["problem"].unique()) > 1:
             kept = [
                 where(
@@ -95,7 +101,7 @@ class Advice(Page):
                 for name in problems
             ]
             text += (
-                " Resampling measures only the luck of the runs. The choice of problems matters too:"
+                " Resampling measures only the luck of the runs. The problems matter too:"
                 " with one problem left out, the same choice comes first in"
                 f" {sum(kept)} of {len(problems) * len(firsts)} rankings."
             )
@@ -164,7 +170,3 @@ def _named(label: str) -> Cell:
     name, _, setting = label.partition(", ")
     usual = "paper preset" if name in design.REVISED else "either preset"
     return Cell(name, note={"": usual, "standard": "standard preset"}.get(setting, setting))
-
-
-def _verb(count: int) -> str:
-    return "is" if count == 1 else "are"

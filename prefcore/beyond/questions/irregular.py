@@ -138,7 +138,7 @@ class Irregular(Question):
         return [
             Finding("Irregular fronts need a large population.", AS_A_RULE,
                     pairs["best"] > USUAL_POP_SIZE if has_both else [],
-                    f"At the end of the search, the best size is above {USUAL_POP_SIZE} in {{}} cases."),
+                    f"In the end, the best size is above {USUAL_POP_SIZE} in {{}} cases."),
             Finding("They need a larger one than a regular front.", MOSTLY,
                     pairs["best"] > pairs["best_regular"] if len(self.pop_sizes) > 1 else [],
                     "The best size is larger than on DTLZ2 in {} cases."),
@@ -149,7 +149,7 @@ class Irregular(Question):
                     f"It scores at most {CLOSE} times as much as the true scale in {{}} cases."),
             Finding("Normalizing search and selection gives the unscaled result back.", AS_A_RULE,
                     self._scaled("normalized", "normalize=True")["ratio"] <= CLOSE,
-                    f"It scores at most {CLOSE} times as much as on the unscaled problem in {{}} cases."),
+                    f"It scores at most {CLOSE} times the unscaled result in {{}} cases."),
         ]  # fmt: skip
 
     def say_answer(self) -> None:
@@ -162,7 +162,8 @@ class Irregular(Question):
         nb.say(
             "At the end of the search, the median of the best sizes is"
             f" {listing(f'{size} on {name}' for name, size in medians.items())}."
-            f" Ignoring the scales multiplies the score by {by_problem(self._scaled('raw', 'raw units'))}."
+            " Ignoring the scales multiplies the score by"
+            f" {by_problem(self._scaled('raw', 'raw units'))}."
             " With `normalize=True` in search and selection, the factor is"
             f" {by_problem(self._scaled('normalized', 'normalize=True'))}."
         )

@@ -24,8 +24,12 @@ class Page:
     """A plan's results, stored where they exist and else computed."""
 
     def __init__(self, scope: Scope, plan: Plan, workers: int | None) -> None:
-        self.scope, self.plan = scope, plan
-        self.results = get_results(plan, workers=workers)
+        self.scope, self.plan, self.workers = scope, plan, workers
+        self.results = self.results_of(plan)
+
+    def results_of(self, plan: Plan) -> pd.DataFrame:
+        """Return the results of the page's plan, or of a part of it."""
+        return get_results(plan, workers=self.workers)
 
     def final(self, **equal: Any) -> pd.DataFrame:
         """Return results at the end of the search, at the usual size unless `equal` has one."""
@@ -107,7 +111,7 @@ def effect_table(contrasts: pd.DataFrame, rows: str, columns: str, caption: str)
         for name in contrasts[rows].unique()
     ]
     note = (
-        "Geometric mean of the ratios of mean scores; below 1 is better. Under it: its 95% bootstrap"
+        "Geometric mean of the ratios of mean scores; below 1 is better. Under it: its 95%"
         " interval, and the cases that are significantly better (+) and worse (−). Shaded: at"
         f" least {_NOTABLE - 1:.0%} from 1, with an interval that excludes 1."
     )

@@ -60,7 +60,7 @@ class RealProblems(Question):
         nb.say(
             f"For each problem, the archives of {fronts.RUNS} runs of plain NSGA-II (population"
             f" {fronts.POP_SIZE}, {fronts.MAX_EVALS:,} evaluations each) were pooled and thinned."
-            f" Each remaining design then had {fronts.ROUNDS} random steps, each kept only if it made"
+            f" Each remaining design then took {fronts.ROUNDS} steps of a local search that makes"
             " no objective worse. The feasible, non-dominated designs were thinned again by"
             " farthest-point selection. None of those runs is scored below."
         )

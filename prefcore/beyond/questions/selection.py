@@ -13,12 +13,12 @@ from prefcore.beyond import design
 from prefcore.beyond.effects import Effect, Finding, contrast, factor
 from prefcore.beyond.figures import plot_selections
 from prefcore.beyond.questions.page import Question, by_objectives, effect_table, instances_in
-from prefcore.beyond.sets import in_true_units
+from prefcore.beyond.sets import select_rows
 from prefcore.pages.experiment import where
 from prefcore.paper.claims import ALWAYS, AS_A_RULE, MOSTLY
 from prefcore.paper.design import ITERATIONS
 from prefcore.plots.curves import plot_curves
-from prefcore.study import Snapshot, SolutionSet, get_results, replay
+from prefcore.study import SolutionSet, replay
 from prefcore.study.statistics import SCORE, interval, resampled_means
 from prefcore.tables import Cell, Table
 
@@ -49,7 +49,7 @@ class Selection(Question):
         self.algorithm = design.listed(algorithms)[0]
         curves = design.curves_plan(scope, self.algorithm, problems, n_obj)
         super().__init__(scope, plan + curves, workers)
-        self.curves = get_results(curves, workers=workers)
+        self.curves = self.results_of(curves)
 
     @cached_property
     def contrasts(self) -> pd.DataFrame:
@@ -92,15 +92,11 @@ class Selection(Question):
         rows = []
         for problem, point in instances_in(where(self.results, problem=self.problems[-1])):
             archive = self._replay(problem.name, point, [SolutionSet("all", "UA")])["all"]
-            unused = archive[:0]
-            snapshot = Snapshot(
-                archive, unused, problem, np.array([point]), self.scope.radius, 0, unused, 0
-            )
+            front, wish = archive / problem.scale, np.array([point]) / problem.scale
+            arguments = (front, wish, self.scope.k, self.scope.radius, ITERATIONS, self.scope.seed)
             row: dict[str, object] = {"m": problem.n_obj, "Archive": len(archive)}
             for label in ["IDSS", *_METHODS, *_CENTERS]:
-                select = partial(
-                    in_true_units, snapshot, self.scope.k, ITERATIONS, **_SETS[label].options
-                )
+                select = partial(select_rows, *arguments, **_SETS[label].options)
                 seconds = min(timeit.repeat(select, timer=time.process_time, number=1, repeat=7))
                 row[label] = f"{1000 * seconds:.1f}"
             rows.append(row)
@@ -115,7 +111,7 @@ class Selection(Question):
         shown = ["IDSS", "greedy IGD+", "fitted center", "oracle"]
         nb.show_figure(
             plot_curves(where(self.curves, solution_set=shown), "solution_set"),
-            f"Mean IGD⁺-C of four selections from the archives of {self.algorithm}, with 95% bands.",
+            f"Mean IGD⁺-C of four selections from {self.algorithm}'s archives, with 95% bands.",
             "A panel for each instance, with a line for each selection of its score against the"
             " evaluations. The next table counts the steps at which a run's score rises.",
         )
@@ -131,7 +127,7 @@ class Selection(Question):
             for runs in [self.rises.loc[label]]
         ]
         columns = ["", "Monotone runs", "Steps that rise", f"By over {_SMALL - 1:.0%}"]
-        caption = f"How often a run's score gets worse from one checkpoint to the next ({self.algorithm})."
+        caption = f"How often a run of {self.algorithm} scores worse at the next checkpoint."
         return Table.from_frame(
             pd.DataFrame(rows, columns=columns), caption, "Under each: its 95% interval."
         )
@@ -145,9 +141,9 @@ class Selection(Question):
         chosen = self._replay(problem.name, point, sets, run)
         nb.show_figure(
             plot_selections(problem, point, self.scope.radius, chosen),
-            f"IDSS around the nearest member, the fitted center and the true center: {self.algorithm}"
-            f" on {problem.name} with m = {problem.n_obj}, in the run with the median loss to the"
-            " oracle. Only the first two objectives are drawn.",
+            f"IDSS around the nearest member, the fitted center and the true center:"
+            f" {self.algorithm} on {problem.name} with m = {problem.n_obj}, in the run with the"
+            " median loss to the oracle. Only the first two objectives are drawn.",
             "Three panels with the true region in orange and the selected solutions in blue, which"
             " show how far each selection sits from the region.",
         )
@@ -178,8 +174,8 @@ class Selection(Question):
                     f"It scores at most {_SMALL} times as much in {{}} cases."),
             Finding("Most of what is lost lies in finding the center.", MOSTLY,
                     pd.Series(center**2 < oracle)[oracle * _SMALL < 1],
-                    f"Where IDSS scores over {_SMALL} times the oracle, the true center closes more"
-                    " than half of that gap in {} cases."),
+                    f"Where IDSS scores over {_SMALL} times the oracle, the true center closes"
+                    " more than half of that gap in {} cases."),
             Finding("The mean center recovers part of it.", MOSTLY,
                     self.late("mean center")["mark"] == "+", better),
             Finding("The fitted center recovers part of it.", MOSTLY,
@@ -195,15 +191,16 @@ class Selection(Question):
         )
         shares = ""
         if 0 < oracle < 1:
+            by_true, by_fitted = np.log([true, fitted]) / np.log(oracle)
             shares = (
-                f" On a logarithmic scale the true center closes {np.log(true) / np.log(oracle):.0%} of"
-                f" the gap to the oracle, and the fitted one {np.log(fitted) / np.log(oracle):.0%}."
+                f" On a logarithmic scale the true center closes {by_true:.0%} of the gap to the"
+                f" oracle, and the fitted one {by_fitted:.0%}."
             )
         elsewhere = Effect.of(self.late("fitted center", self.others)) if self.others else None
         nb.say(
-            f"Relative to IDSS, greedy IGD⁺ selection scores {effect['greedy IGD+']}, and the oracle"
-            f" {effect['oracle']}. The true center gives {factor(true)} and the fitted center"
-            f" {effect['fitted center']}.{shares}"
+            f"Relative to IDSS, greedy IGD⁺ selection scores {effect['greedy IGD+']}, and the"
+            f" oracle {effect['oracle']}. The true center gives {factor(true)} and the fitted"
+            f" center {effect['fitted center']}.{shares}"
             + (f" On the other problems the fitted center scores {elsewhere}." if elsewhere else "")
         )
 
