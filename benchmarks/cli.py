@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-import prefcore as pc
 from benchmarks.timing import row
+from benchmarks.workloads import evaluations
 
 PEER = "import numba, pandas"
 PREFPP = (
@@ -22,15 +22,7 @@ REPEATS = 7
 
 def write_inputs(folder: Path) -> None:
     """Write files like the paper's samples: all 50,000 evaluations of R-NSGA-II on DTLZ2."""
-    problem, evaluations = pc.dtlz(2, n_obj=2), []
-
-    def logged(X: np.ndarray) -> np.ndarray:
-        evaluations.append(problem.evaluate(X))
-        return evaluations[-1]
-
-    bounds = np.column_stack([problem.lower, problem.upper])
-    pc.optimize(logged, [0.6, 0.4], bounds=bounds, vectorized=True, preset="paper", progress=False)
-    np.savetxt(folder / "run.csv", np.concatenate(evaluations), fmt="%.6f")
+    np.savetxt(folder / "run.csv", evaluations(2), fmt="%.6f")
     np.savetxt(folder / "z.csv", [0.6, 0.4])
 
 

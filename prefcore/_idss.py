@@ -17,6 +17,7 @@ from prefcore._lanes import (
     where,
 )
 from prefcore._random import below, shuffle
+from prefcore.region import extent
 
 
 @kernel
@@ -31,37 +32,53 @@ def spread_evenly(pool: np.ndarray, k: int, iterations: int, random: np.ndarray)
     shuffle(random, order, k)
     if k == 1:
         return order[:1].copy()
-    members = padded(pool.shape[1], k, np.inf)
+    low, span = extent(pool)
+    members, newcomer = padded(len(low), k, np.inf), np.empty(len(low))
+    upcoming, point = np.empty(len(low)), np.empty(len(low))
     # For each pair of members, at least one of their two bounds is at most their distance.
     bounds, gaps = padded(1, k, np.inf), padded(1, k, np.inf)
     for slot in range(k):
-        bounds[0, slot] = _measure(members, pool[order[slot]], gaps, 0.0)[2]
-        _place(members, slot, pool[order[slot]])
-    first, second, uniformity = _closest_pair(members, pool, order, bounds, gaps)
+        _fetch(pool, order[slot], low, span, newcomer)
+        bounds[0, slot] = _measure(members, newcomer, gaps, 0.0)[2]
+        _place(members, slot, newcomer)
+    first, second, uniformity = _closest_pair(members, bounds, gaps, point)
 
+    # Each newcomer is fetched an iteration ahead, so that nobody waits for the memory.
+    next_drawn = k + below(random, len(pool) - k)
+    _fetch(pool, order[next_drawn], low, span, upcoming)
     for _ in range(iterations):
-        drawn = k + below(random, len(pool) - k)
-        newcomer = pool[order[drawn]]
+        for j in range(len(low)):
+            newcomer[j] = upcoming[j]
+        drawn, next_drawn = next_drawn, k + below(random, len(pool) - k)
+        _fetch(pool, order[next_drawn], low, span, upcoming)
         n_crowded, leaver, nearest = _measure(members, newcomer, gaps, uniformity)
         if n_crowded > 1:
             continue
         if n_crowded == 0:
             # The end whose next neighbour is nearer is never the worse one to remove.
             to_first, to_second = gaps[0, first], gaps[0, second]
-            to_first = min(to_first, _neighbor(members, pool[order[first]], gaps, first, second)[1])
-            to_second = min(
-                to_second, _neighbor(members, pool[order[second]], gaps, first, second)[1]
-            )
+            to_first = min(to_first, _neighbor(members, first, second, gaps, point)[1])
+            to_second = min(to_second, _neighbor(members, second, first, gaps, point)[1])
             leaver = first if to_first <= to_second else second
         _place(members, leaver, newcomer)
         bounds[0, leaver] = nearest
         order[leaver], order[drawn] = order[drawn], order[leaver]
+        if next_drawn == drawn:
+            _fetch(pool, order[drawn], low, span, upcoming)
         if leaver in (first, second):
-            first, second, uniformity = _closest_pair(members, pool, order, bounds, gaps)
+            first, second, uniformity = _closest_pair(members, bounds, gaps, point)
     return order[:k].copy()
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, forceinline=True)
+def _fetch(
+    pool: np.ndarray, row: int, low: np.ndarray, span: np.ndarray, point: np.ndarray
+) -> None:
+    for j in range(len(point)):
+        point[j] = (pool[row, j] - low[j]) / span[j]
+
+
+@kernel(_nrt=False, forceinline=True)
 def _place(members: np.ndarray, slot: int, point: np.ndarray) -> None:
     for j in range(len(point)):
         members[j, slot] = point[j]
@@ -93,22 +110,25 @@ def _measure(
 
 @kernel(_nrt=False)
 def _neighbor(
-    members: np.ndarray, point: np.ndarray, gaps: np.ndarray, skip: int, skip_too: int
+    members: np.ndarray, slot: int, skip: int, gaps: np.ndarray, point: np.ndarray
 ) -> tuple[int, float]:
+    """Return the member nearest to the one in `slot`, other than `skip`, and its distance."""
+    for j in range(len(point)):
+        point[j] = members[j, slot]
     _measure(members, point, gaps, 0.0)
-    gaps[0, skip] = gaps[0, skip_too] = np.inf
-    slot = argmin(gaps, 0)
-    return slot, gaps[0, slot]
+    gaps[0, slot] = gaps[0, skip] = np.inf
+    other = argmin(gaps, 0)
+    return other, gaps[0, other]
 
 
 @kernel(_nrt=False)
 def _closest_pair(
-    members: np.ndarray, pool: np.ndarray, order: np.ndarray, bounds: np.ndarray, gaps: np.ndarray
+    members: np.ndarray, bounds: np.ndarray, gaps: np.ndarray, point: np.ndarray
 ) -> tuple[int, int, float]:
     """Correct the smallest bound until it proves to be a true distance."""
     while True:
         slot = argmin(bounds, 0)
-        other, distance = _neighbor(members, pool[order[slot]], gaps, slot, slot)
+        other, distance = _neighbor(members, slot, slot, gaps, point)
         if not distance > bounds[0, slot]:
             return min(slot, other), max(slot, other), distance
         bounds[0, slot] = distance

@@ -74,13 +74,15 @@ def normalized(points: np.ndarray, ref_points: np.ndarray) -> tuple[np.ndarray, 
 @kernel
 def extent(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each objective's lowest value and range. A zero range counts as 1."""
-    low, span = np.empty(points.shape[1]), np.empty(points.shape[1])
+    low, span = np.full(points.shape[1], np.inf), np.full(points.shape[1], -np.inf)
+    for i in range(len(points)):
+        for j in range(points.shape[1]):
+            if points[i, j] < low[j]:
+                low[j] = points[i, j]
+            if points[i, j] > span[j]:
+                span[j] = points[i, j]
     for j in range(points.shape[1]):
-        least, most = np.inf, -np.inf
-        for i in range(len(points)):
-            least = points[i, j] if points[i, j] < least else least
-            most = points[i, j] if points[i, j] > most else most
-        low[j], span[j] = least, most - least if most > least else 1.0
+        span[j] = span[j] - low[j] if span[j] > low[j] else 1.0
     return low, span
 
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._compile import kernel
 from prefcore._greedy import cover_greedily
 from prefcore._idss import spread_evenly
 from prefcore._random import shuffle, stream
@@ -53,12 +52,13 @@ def idss(F: ArrayLike, k: int = 100, *, iterations: int = 10_000, seed: int = 0)
 
 
 def _by_idss(pool: np.ndarray, k: int, iterations: int, seed: int) -> np.ndarray:
-    return spread_evenly(_in_unit_cube(pool), k, iterations, stream(seed))
+    return spread_evenly(pool, k, iterations, stream(seed))
 
 
 def _by_farthest_point(pool: np.ndarray, k: int, iterations: int, seed: int) -> np.ndarray:
     """Start at the pool's rim, then keep adding the row farthest from those chosen."""
-    pool = _in_unit_cube(pool)
+    low, span = extent(pool)
+    pool = (pool - low) / span
     rows = [int(distances(pool, pool.mean(axis=0)).argmax())]
     gaps = np.full(len(pool), np.inf)
     while len(rows) < k:
@@ -82,16 +82,6 @@ SUBSET_METHODS: dict[str, Callable[[np.ndarray, int, int, int], np.ndarray]] = {
     "farthest": _by_farthest_point,
     "greedy-igd+": _by_greedy_igd_plus,
 }
-
-
-@kernel
-def _in_unit_cube(pool: np.ndarray) -> np.ndarray:
-    low, span = extent(pool)
-    scaled = np.empty(pool.shape)
-    for i in range(len(pool)):
-        for j in range(pool.shape[1]):
-            scaled[i, j] = (pool[i, j] - low[j]) / span[j]
-    return scaled
 
 
 def greedy_igd_plus(pool: np.ndarray, k: int, targets: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from prefcore.algorithms.catalog import ALGORITHM_NAMES, PAPER_ALGORITHMS, get_a
 from prefcore.algorithms.ranking import pareto_ranks
 from prefcore.algorithms.state import State
 from prefcore.algorithms.survival import contenders, keep_fittest
+from prefcore.algorithms.variation import random_uniform
 
 __all__ = [
     "ALGORITHM_NAMES",
@@ -18,4 +19,5 @@ __all__ = [
     "keep_fittest",
     "kernel",
     "pareto_ranks",
+    "random_uniform",
 ]

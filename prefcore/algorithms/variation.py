@@ -9,6 +9,24 @@ from prefcore.algorithms.state import State
 
 
 @kernel
+def random_uniform(state: State) -> float:
+    """Draw a number from [0, 1), from the stream that the run's seed started.
+
+    Examples
+    --------
+    >>> import prefcore as pc
+    >>> from prefcore.algorithms import Algorithm, contenders, keep_fittest
+    >>> def survive(state, n_children):
+    ...     rows, F = contenders(state, n_children)
+    ...     lots = np.array([random_uniform(state) for row in rows])
+    ...     keep_fittest(state, n_children, rows, lots)
+    >>> pc.optimize(pc.dtlz(2), [0, 0, 0], Algorithm("drift", survive), max_evals=300).n_evals
+    300
+    """
+    return uniform(state.random)
+
+
+@kernel
 def breed_by_tournament(state: State) -> int:
     """Make as many children as there are parents, each parent entering two tournaments."""
     draws, spare = np.empty((2, state.pop_size), np.int64), np.empty(len(state.lower))

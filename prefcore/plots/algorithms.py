@@ -1,0 +1,60 @@
+"""Pictures of how an algorithm's population moves, on a problem with two objectives."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+
+from prefcore.algorithms.result import Result
+from prefcore.algorithms.solve import optimize
+from prefcore.plots.style import GRAY, LIGHT_GRAY, SET_COLORS, mark_ref_point, mark_roi, styled
+from prefcore.problems import BuiltinProblem
+
+
+@styled()
+def plot_search(
+    algorithm: str,
+    problem: BuiltinProblem,
+    ref_point: list[float],
+    pop_size: int,
+    max_evals: int,
+    preset: str,
+    seed: int,
+) -> Figure:
+    """Run an algorithm, and draw its population and archive early, midway and at the end."""
+    if problem.n_obj != 2:
+        raise ValueError(f"These pictures need two objectives, but {problem!r} has more.")
+    budgets = sorted({max(1, max_evals // 40), max(1, max_evals // 8), max_evals})
+    figure, axes = plt.subplots(
+        1, len(budgets), figsize=(7.4, 3.1), sharex=True, sharey=True, squeeze=False
+    )
+    front, panels = problem.front(400), iter(axes[0])
+    corners = np.vstack([front.min(axis=0), 1.35 * front.max(axis=0), ref_point])
+    low, high = corners.min() - 0.05, corners.max() + 0.05
+
+    def draw(result: Result) -> None:
+        ax, population = next(panels), result.population.F
+        ax.plot(*front[front[:, 0].argsort()].T, color=GRAY, linewidth=0.8, label="Pareto front")
+        ax.plot(*result.archive.F.T, ".", color=LIGHT_GRAY, markersize=4, label="archive")
+        ax.plot(*population.T, "o", color=SET_COLORS["POP"], markersize=3.5, label="population")
+        mark_ref_point(ax, ref_point)
+        mark_roi(ax, problem.roi_center(ref_point), 0.1)
+        if n_hidden := (population > high).any(axis=1).sum():
+            ax.text(0.03, 0.03, f"{n_hidden} outside", transform=ax.transAxes, color=GRAY)
+        ax.set(xlim=(low, high), ylim=(low, high), aspect="equal", xlabel="$f_1$")
+        ax.set_title(f"{result.n_evals:,} evaluations")
+
+    optimize(
+        problem,
+        ref_point,
+        algorithm,
+        pop_size=pop_size,
+        max_evals=max_evals,
+        preset=preset,
+        seed=seed,
+        progress=False,
+        checkpoints=budgets,
+        callback=draw,
+    )
+    axes[0, 0].set_ylabel("$f_2$")
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    return figure
