@@ -70,12 +70,13 @@ class Scope:
     def plan(self, **keys: Any) -> Plan:
         """Return a plan with these parameters, unless `keys` says otherwise."""
         shared = {"runs": self.runs, "max_evals": self.max_evals, "pop_sizes": self.pop_size}
-        return Plan(**shared | {"k": self.k, "radii": self.radius, "seed": self.seed} | keys)
+        keys = shared | {"k": self.k, "radii": self.radius, "seed": self.seed} | keys
+        return Plan(**keys)
 
 
 def listed(value: Any) -> list[Any]:
-    """Let a bare value stand for a list of one, as a plan does."""
-    return list(value) if isinstance(value, list | tuple) else [value]
+    """Let a bare value stand for a list of one, as a plan does, and None for an empty one."""
+    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
 
 
 def standard(algorithm: str) -> Variant:
@@ -111,12 +112,16 @@ def ref_point_on(problem: str, n_obj: int | None = None) -> list[float]:
 def instances(
     problems: Sequence[str], n_obj: Sequence[int] = (), ref_points: dict[str, Any] | None = None
 ) -> list[dict[str, Any]]:
-    """Return a part of a plan for each problem and number of objectives, with its point."""
+    """Return a part of a plan for each problem and number of objectives, with its point.
+
+    On the real problems the search is normalized.
+    """
     given = ref_points or {}
     if not isinstance(given, dict) or not set(given) <= set(listed(problems)):
         raise ValueError(f"ref_points: expected a point for some of {problems}, got {given!r}.")
     return [
         {"problems": name, "n_obj": m, "ref_points": given.get(name) or ref_point_on(name, m)}
+        | ({"normalize": True} if name in REAL_PROBLEMS else {})
         for name in listed(problems)
         for m in (listed(n_obj) if "DTLZ" in name else [None])
     ]
@@ -131,6 +136,7 @@ def candidates_plan(
     with_paper: bool = True,
 ) -> Plan:
     """Every algorithm in both presets, and the control, at each size and budget."""
+    _require_one_unit(problems)
     return scope.plan(
         algorithms=_candidates(with_paper),
         preset="paper",
@@ -168,7 +174,6 @@ def real_problems_plan(
     """Question 2."""
     shared = {
         "algorithms": [*listed(algorithms), CONTROL],
-        "normalize": True,
         "parts": instances(problems, ref_points=ref_points),
     }
     sets = [NORMALIZED, TRUE_UNITS]
@@ -230,6 +235,7 @@ def several_points_plan(
     ref_points: Sequence[Sequence[float]] | None = None,
 ) -> Plan:
     """Question 4. `ref_points`, one list of points, takes the place of `layouts` and `n_obj`."""
+    _require_one_unit(problems)
     entries = (
         [ref_points] if ref_points else [p for m in listed(n_obj) for p in layouts(m).values()]
     )
@@ -260,15 +266,11 @@ def selection_plan(
     other_problems: Sequence[str] = ("DTLZ7", "car-side-impact", "water-resource"),
 ) -> Plan:
     """Question 5: every selection at two budgets. In `other_problems`, DTLZ has m = 3."""
-    parts = instances(problems, n_obj) + [
-        part | {"normalize": part["problems"] in REAL_PROBLEMS}
-        for part in instances(other_problems, [3])
-    ]
     return scope.plan(
         algorithms=algorithms,
         solution_sets=SELECTIONS,
         checkpoints=scope.early_and_late,
-        parts=parts,
+        parts=instances(problems, n_obj) + instances(other_problems, [3]),
     )
 
 
@@ -290,18 +292,17 @@ def curves_plan(
 def other_problems_plan(
     scope: Scope, problems: dict[str, Any], pop_sizes: Sequence[int] = POP_SIZES
 ) -> Plan:
-    """The standard preset as questions 2 and 3 run it. `problems` maps a name to its n_obj."""
+    """The standard preset as questions 2 and 3 run it. `problems` maps names to n_obj (or 3)."""
     if not isinstance(problems, dict):
         raise ValueError(f"other_problems: expected a dict from name to n_obj, got {problems!r}.")
-    real = {"normalize": True, "solution_sets": NORMALIZED}
     return scope.plan(
         algorithms=[standard(name) for name in PAPER_ALGORITHMS],
         pop_sizes=pop_sizes,
         checkpoints=scope.budgets,
         parts=[
-            part | (real if name in REAL_PROBLEMS else {})
+            part | ({"solution_sets": NORMALIZED} if name in REAL_PROBLEMS else {})
             for name, n_obj in problems.items()
-            for part in instances([name], n_obj)
+            for part in instances([name], n_obj or [3])
         ],
     )
 
@@ -316,6 +317,14 @@ def stored_plans() -> dict[str, Plan]:
         "several_points": several_points_plan(scope),
         "irregular": irregular_plan(scope) + scaled_plan(scope),
     }
+
+
+def _require_one_unit(problems: Sequence[str]) -> None:
+    if mixed := [name for name in listed(problems) if name in (*REAL_PROBLEMS, "SDTLZ1", "SDTLZ2")]:
+        raise ValueError(
+            f"problems: this page does not normalize, and the objectives of {mixed[0]} differ in "
+            "scale. Use DTLZ problems."
+        )
 
 
 def _candidates(with_paper: bool) -> list[str | Variant]:

@@ -91,8 +91,15 @@ def separate_searches(
     merged, count = Archive(snapshot.problem.n_obj), len(snapshot.ref_points)
     for i, ref_point in enumerate(snapshot.ref_points):
         if budget := (snapshot.evaluations + i) // count:
-            settings = {"pop_size": pop_size, "max_evals": budget, "seed": snapshot.seed // 2 + i}
-            found = optimize(snapshot.problem, ref_point, algorithm, progress=False, **settings)
+            found = optimize(
+                snapshot.problem,
+                ref_point,
+                algorithm,
+                pop_size=pop_size,
+                max_evals=budget,
+                seed=snapshot.seed // 2 + i,
+                progress=False,
+            )
             merged.add(found.archive.F)
     front, radius = merged.F, snapshot.radius
     selection = postprocess(

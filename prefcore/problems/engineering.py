@@ -25,7 +25,7 @@ def make(name: str, n_obj: int | None = None) -> BuiltinProblem:
     count, bounds, evaluate = _DEFINITIONS[name]
     if n_obj not in (None, count):
         raise ValueError(f"{name} has {count} objectives, not {n_obj}. Leave n_obj out.")
-    lower, upper = zip(*bounds, strict=True)
+    lower, upper = np.array(bounds).T
     return DesignProblem(name, count, lower, upper, evaluate)
 
 

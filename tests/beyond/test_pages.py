@@ -131,6 +131,7 @@ def test_what_ships_is_the_designed_plans_in_under_four_megabytes():
             lambda: design.real_problems_plan(design.Scope(), ref_points={"beam": [1, 2]}),
             "ref_points",
         ),
+        (lambda: design.several_points_plan(design.Scope(), ["welded-beam"]), "problems"),
         (lambda: design.other_problems_plan(design.Scope(), ["DTLZ7"]), "other_problems"),
     ],
 )

@@ -18,6 +18,7 @@ from prefcore.pages.experiment import where
 from prefcore.paper.claims import ALWAYS, AS_A_RULE, MOSTLY
 from prefcore.paper.design import ITERATIONS
 from prefcore.plots.curves import plot_curves
+from prefcore.problems import BuiltinProblem
 from prefcore.study import SolutionSet, replay
 from prefcore.study.statistics import SCORE, interval, resampled_means
 from prefcore.tables import Cell, Table
@@ -91,7 +92,7 @@ class Selection(Question):
     def time_table(self) -> Table:
         rows = []
         for problem, point in instances_in(where(self.results, problem=self.problems[-1])):
-            archive = self._replay(problem.name, point, [SolutionSet("all", "UA")])["all"]
+            archive = self._replay(problem, [SolutionSet("all", "UA")])["all"]
             front, wish = archive / problem.scale, np.array([point]) / problem.scale
             arguments = (front, wish, self.scope.k, self.scope.radius, ITERATIONS, self.scope.seed)
             row: dict[str, object] = {"m": problem.n_obj, "Archive": len(archive)}
@@ -138,7 +139,7 @@ class Selection(Question):
         scores = scores.pivot(index="run", columns="solution_set", values=SCORE)
         run = (scores["oracle"] / scores["IDSS"]).sort_values().index[len(scores) // 2]
         sets = [_SETS[label] for label in ("IDSS", "fitted center", "true center")]
-        chosen = self._replay(problem.name, point, sets, run)
+        chosen = self._replay(problem, sets, run)
         nb.show_figure(
             plot_selections(problem, point, self.scope.radius, chosen),
             f"IDSS around the nearest member, the fitted center and the true center:"
@@ -167,8 +168,8 @@ class Selection(Question):
         return [
             Finding("Greedy IGD⁺ selection does better than IDSS.", MOSTLY,
                     self.late("greedy IGD+")["mark"] == "+", better),
-            Finding("It makes the curves monotone.", ALWAYS, self.rises.loc["greedy IGD+", "any"] == 0,
-                    "The score never rises in {} runs."),
+            Finding("It makes the curves monotone.", ALWAYS,
+                    self.rises.loc["greedy IGD+", "any"] == 0, "The score never rises in {} runs."),
             Finding("Farthest-point selection is as good as IDSS.", AS_A_RULE,
                     self.late("farthest point")["ratio"] <= _SMALL,
                     f"It scores at most {_SMALL} times as much in {{}} cases."),
@@ -205,9 +206,8 @@ class Selection(Question):
         )
 
     def _replay(
-        self, problem: str, point: list[float], sets: list[SolutionSet], run: int = 0
+        self, problem: BuiltinProblem, sets: list[SolutionSet], run: int = 0
     ) -> dict[str, np.ndarray]:
-        plan = self.scope.plan(
-            algorithms=self.algorithm, problems=problem, ref_points=point, solution_sets=sets
-        )
+        parts = design.instances([problem.name], [problem.n_obj])
+        plan = self.scope.plan(algorithms=self.algorithm, solution_sets=sets, parts=parts)
         return replay(plan, int(run))
