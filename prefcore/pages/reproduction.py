@@ -138,15 +138,21 @@ def show_differences(found: pd.DataFrame, cause: str) -> None:
     if rows.empty:
         nb.say("No difference in these results has this cause.")
         return
-    extra, values = "Range of a rerun", [f"{r.low:.2g} to {r.high:.2g}" for r in rows.itertuples()]
-    if cause == differences.SHIFT:
-        extra, values = "Here, shifted", [f"{value:.4f}" for value in rows["shifted"]]
+    extra = {differences.SHIFT: ["Shifted"], differences.SEARCH: ["Gaps"]}.get(cause, [])
     sections: dict[str, list[list[Cell | str]]] = {}
-    for row, value in zip(rows.itertuples(), values, strict=True):
-        cells = [f"{row.problem}, {row.n_obj}", row.solution_set, f"{row.printed:.4f}"]
-        cells += [f"{row.ours:.4f}", value, f"{row.worst_share:.0%}"]
-        sections.setdefault(row.algorithm, []).append(cells)
-    header = ["Problem, m", "Set", "Printed", "Here", extra, "Worst runs"]
+    for row in rows.itertuples():
+        cells = {
+            "Problem, m": f"{row.problem}, {row.n_obj}",
+            "Set": row.solution_set,
+            "Printed": f"{row.printed:.4f}",
+            "Here": f"{row.ours:.4f}",
+            "Shifted": f"{row.shifted:.4f}",
+            "Range of a rerun": f"{row.low:.4f} to {row.high:.4f}",
+            "Worst runs": f"{row.worst_share:.0%}",
+            "Gaps": ", ".join(f"{gap:.3f}" for gap in row.gaps),
+        }
+        header = [title for title in cells if title in extra or title not in ("Shifted", "Gaps")]
+        sections.setdefault(row.algorithm, []).append([cells[title] for title in header])
     note = "Worst runs: the share of the mean here that comes from the worst tenth of the runs."
     display(Table(f"Differing means; cause: {cause}.", header, sections, rows, note))
 

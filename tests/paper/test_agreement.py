@@ -59,6 +59,19 @@ def test_the_range_of_a_rerun_covers_most_reruns():
     assert 0.9 < ((ranges[:, 0] <= reruns) & (reruns <= ranges[:, 1])).mean() < 0.98
 
 
+@pytest.mark.parametrize(
+    ("printed_mean", "gaps", "cause"),
+    [
+        (1.05, (9, 9, 9), differences.NOISE),
+        (3, (2, 2.1, 1.9), differences.SEARCH),
+        (3, (2, 0.1, 0.1), differences.UNKNOWN),
+        (3, (2, -2, 2), differences.UNKNOWN),
+    ],
+)
+def test_causes_of_a_difference(printed_mean, gaps, cause):
+    assert differences.diagnose(np.linspace(0.5, 1.5, 31), printed_mean, gaps) == cause
+
+
 def test_only_points_incomparable_to_the_reference_point_are_shifted():
     F = np.array([[0.0, 0], [2, 2], [0, 2]])
     assert differences.shift_unflagged(F, np.ones(2), 5).tolist() == [[0, 0], [2, 2], [5, 7]]
