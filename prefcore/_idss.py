@@ -75,7 +75,8 @@ def _fetch(
     pool: np.ndarray, row: int, low: np.ndarray, span: np.ndarray, point: np.ndarray
 ) -> None:
     for j in range(len(point)):
-        point[j] = (pool[row, j] - low[j]) / span[j]
+        share = (pool[row, j] - low[j]) / span[j]
+        point[j] = share if share <= 1 else 1.0  # not NaN, even if the range overflows
 
 
 @kernel(_nrt=False, forceinline=True)

@@ -51,6 +51,11 @@ def test_idss_does_not_depend_on_units_and_does_on_the_seed():
     assert not np.array_equal(pc.idss(F, 20), pc.idss(F, 20, seed=1))
 
 
+def test_idss_survives_a_range_that_overflows():
+    F = np.random.default_rng(0).uniform(-1, 1, (8, 2)) * 1.79e308
+    assert len(set(pc.idss(F, 5))) == 5
+
+
 def test_idss_returns_a_small_pool_whole():
     assert pc.idss([[1, 2], [2, 1]], k=2).tolist() == [0, 1]
 
