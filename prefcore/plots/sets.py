@@ -97,7 +97,9 @@ def _scatter(
     ax: Axes, F: Floats, color: str, front: Floats, points: Floats, centers: Floats, radius: float
 ) -> None:
     ax.plot(*front.T, "o", color=LIGHT_GRAY, markersize=1, label="Pareto front")
-    ax.plot(*F.T, "o", color=color, markersize=3.2, markeredgewidth=0)
+    # A set that has collapsed to a spot would be easy to miss.
+    collapsed = len(F) and np.ptp(F, axis=0).max() < 0.03 * np.ptp(front)
+    ax.plot(*F.T, "o", color=color, markersize=6 if collapsed else 3.2, markeredgewidth=0)
     for point, center in zip(points, centers, strict=True):
         mark_ref_point(ax, point)
         mark_roi(ax, center, radius, "region of interest")

@@ -1,7 +1,7 @@
 """Statistics on the tidy table of a study: marks, rankings and their uncertainty.
 
-A *cell* is one combination of the columns in `KEYS`. Its runs are independent, so the bootstrap
-resamples the runs of each cell on their own. Smaller scores are better, and a run that found
+A *cell* is one combination of the columns in `KEYS`. Its runs are independent, and are what the
+bootstrap resamples. Smaller scores are better, and a run that found
 nothing feasible scores infinity.
 """
 
@@ -26,6 +26,7 @@ MARK_COLUMNS = {
     "pp_vs_pop": ("UA-PP", "POP"),
     "pp_vs_idss": ("UA-PP", "UA-IDSS"),
 }
+_SAME_RUNS = ("solution_set", "evaluations", "radius")
 ALPHA = 0.05
 LEVEL = 0.95
 RESAMPLES = 2000
@@ -106,6 +107,8 @@ def compare(
 ) -> pd.DataFrame:
     """Compare each value of one key column with a baseline value, all else being equal.
 
+    Solution sets, budgets and radii are scored on the same runs, so these are resampled in pairs.
+
     Parameters
     ----------
     results : DataFrame
@@ -139,7 +142,7 @@ def compare(
         if baseline not in samples:
             continue
         base = samples.pop(baseline)
-        base_means = resampled_means(base, resamples, seed, stream=1)
+        base_means = resampled_means(base, resamples, seed, stream=0 if of in _SAME_RUNS else 1)
         for value, sample in samples.items():
             low, high = interval(ratio(resampled_means(sample, resamples, seed), base_means))
             means = {"mean": sample.mean(), "baseline_mean": base.mean()}

@@ -32,8 +32,9 @@ def sets_table(sets: pd.DataFrame, caption: str, printed: pd.DataFrame | None = 
     >>> from prefcore.paper import printed
     >>> sets_table(printed.means().head(1), "As printed")
     As printed
-    Problem | m | POP | UA-IDSS | UA-PP
-    DTLZ1 | 2 | 0.0236 | 0.0018 (+) | 0.0012 (+, +)
+    m | POP | UA-IDSS | UA-PP
+    DTLZ1
+    2 | 0.0236 | 0.0018 (+) | 0.0012 (+, +)
     ...
     """
     keys = ["algorithm", "problem", "n_obj"]
@@ -43,20 +44,18 @@ def sets_table(sets: pd.DataFrame, caption: str, printed: pd.DataFrame | None = 
     for key, row in _by_key(sets, keys + ["ref_point"] * several_points).items():
         means = sorted({row[column] for column in SET_COLUMNS.values()} - {math.inf})
         shades = dict(zip(means, ["best", "second"], strict=False))
-        cells: list[Cell | str] = [
-            Cell(row["problem"], note=row["ref_point"] if several_points else ""),
-            str(row["n_obj"]),
-        ]
+        point = row["ref_point"] if several_points else ""
+        cells: list[Cell | str] = [Cell(str(row["n_obj"]), note=point)]
         for name, column in SET_COLUMNS.items():
             note = f"printed {_mean_and_marks(theirs[key], name)}" if key in theirs else ""
             cells.append(Cell(_mean_and_marks(row, name), shades.get(row[column], ""), note))
-        heading = row["algorithm"] if sets["algorithm"].nunique() > 1 else ""
-        sections.setdefault(heading, []).append(cells)
+        heading = f"{row['algorithm']} on " if sets["algorithm"].nunique() > 1 else ""
+        sections.setdefault(heading + row["problem"], []).append(cells)
     note = (
         "Darker shade: best mean; lighter: second. Marks compare a set with POP, then with UA-IDSS:"
         f" + better, − worse, ≈ no significant difference (Wilcoxon rank-sum test, p < {ALPHA})."
     )
-    header = ["Problem", "m", *SET_COLUMNS]
+    header = ["m", *SET_COLUMNS]
     return Table(caption, header, sections, sets, note + _PRINTED * bool(theirs))
 
 

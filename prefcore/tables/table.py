@@ -197,7 +197,8 @@ def _html_cell(cell: Cell, prose: bool, style: str) -> str:
     if cell.shade:
         style += f";background:{_SHADES[cell.shade][0]};color:#111"
     text = f"<strong>{escape(cell.text)}</strong>" if cell.shade == "best" else escape(cell.text)
-    note = f"<br><small>{escape(cell.note)}</small>" if cell.note else ""
+    small = '<div style="font-size:.85em;line-height:1.3;white-space:normal">'
+    note = f"{small}{escape(cell.note)}</div>" if cell.note else ""
     return f'<td style="{style}">{text}{note}</td>'
 
 

@@ -59,6 +59,13 @@ def test_compare_gives_the_ratio_and_an_interval_around_it():
     assert same["low"] < 0.95 and same["high"] > 1.05
 
 
+def test_sets_of_the_same_runs_are_resampled_in_pairs():
+    sample = np.geomspace(1, 1000, 20)
+    results = table({"POP": sample, "UA-PP": sample / 2}, "solution_set")
+    row = compare(results, "solution_set", "POP").iloc[0]
+    assert [row["low"], row["high"]] == pytest.approx([0.5, 0.5])
+
+
 def test_compare_sets_puts_each_mark_in_its_column():
     base = np.arange(8.0)
     scores = {(100, "POP"): base + 10, (100, "UA-IDSS"): base + 20, (100, "UA-PP"): base + 10}

@@ -26,7 +26,7 @@ def test_a_shaded_cell_sets_its_text_color_too():
 def test_sets_table_shades_the_two_best_and_labels_the_printed_values():
     theirs = printed.means().iloc[[2]]
     table = sets_table(theirs.assign(ua_pp=0.06123456), "Table 2. Means", theirs)
-    assert table.sections[""][0][2:] == [
+    assert table.sections["DTLZ1"][0][1:] == [
         Cell("0.0562", "best", "printed 0.0562"),
         Cell("0.0743 (−)", "", "printed 0.0743 (−)"),
         Cell("0.0612 (+, +)", "second", "printed 0.0442 (+, +)"),
@@ -38,7 +38,7 @@ def test_sets_table_shades_the_two_best_and_labels_the_printed_values():
 def test_latex_is_ascii_with_the_same_number_of_columns_in_each_row():
     latex = sets_table(printed.means(), "Mean IGD⁺-C, μ = 100").to_latex()
     assert latex.isascii() and latex.count("{") == latex.count("}")
-    assert [line.count("&") for line in latex.splitlines() if "&" in line] == [4] * 121
+    assert [line.count("&") for line in latex.splitlines() if "&" in line] == [3] * 121
 
 
 def test_best_size_table_finds_the_printed_value_of_its_own_algorithm_and_radius():
