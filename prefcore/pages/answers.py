@@ -37,8 +37,8 @@ def say_rq2(best: pd.DataFrame) -> None:
     for radius, rows in best.groupby("radius", sort=False):
         nb.say(
             f"At r = {radius:g}, the median of the best sizes is"
-            f" {_medians(rows, 'evaluations', 'at {:,} evaluations')}."
-            f" Over all budgets it is {_medians(rows, 'n_obj', 'with {} objectives')}."
+            f" {_medians(rows, 'evaluations', 'at {:,}', ' evaluations')}."
+            f" Over all budgets it is {_medians(rows, 'n_obj', 'with {}', ' objectives')}."
         )
         say_verdicts("RQ2", rows)
 
@@ -67,7 +67,8 @@ def say_certainty(best: pd.DataFrame, runs: int) -> None:
     )
 
 
-def _medians(best: pd.DataFrame, by: str, phrase: str) -> str:
+def _medians(best: pd.DataFrame, by: str, phrase: str, unit: str = "") -> str:
     # The lower median is always a size that was tried.
     medians = best.groupby(by)["best"].quantile(0.5, interpolation="lower")
-    return listing(f"{size} {phrase.format(value)}" for value, size in medians.items())
+    first, *others = (f"{size} {phrase.format(value)}" for value, size in medians.items())
+    return listing([first + unit, *others])

@@ -127,9 +127,9 @@ def say_ranking_noise(report: Reproduction) -> None:
 def say_causes(found: pd.DataFrame) -> None:
     """Count the differences by cause."""
     counts = found["cause"].value_counts()
-    tally = listing(f"**{cause}** for {count}" for cause, count in counts.items())
+    tally = listing(f"{count} “{cause}”" for cause, count in counts.items())
     text = f"{len(found)} means differ from the printed ones by more than a factor of"
-    nb.say(f"{text} {agreement.FACTOR}." + f" The cause is {tally}." * bool(tally))
+    nb.say(f"{text} {agreement.FACTOR}." + f" By cause, there are {tally}." * bool(tally))
 
 
 def show_differences(found: pd.DataFrame, cause: str) -> None:
@@ -158,11 +158,11 @@ def show_differences(found: pd.DataFrame, cause: str) -> None:
 
 
 def show_ranking_differences(report: Reproduction) -> None:
-    """List the rankings whose printed best is not among the first three here."""
+    """List the rankings whose printed best is below third place here, or no contender."""
     pairs = agreement.pair_rankings(report.rankings)
-    rows = pairs[~pairs["top_three"]]
+    rows = pairs[~(pairs["top_three"] & pairs["contender"])]
     if rows.empty:
-        nb.say("Every printed best size is among the first three here.")
+        nb.say("Every printed best size is a contender, and among the first three here.")
         return
     frame = pd.DataFrame(
         {
@@ -172,9 +172,11 @@ def show_ranking_differences(report: Reproduction) -> None:
             "Printed best": rows["best_other"],
             "Its place here": [r.ranking.index(r.best_other) + 1 for r in rows.itertuples()],
             "Contenders here": rows["contenders"],
+            "Cause": rows["contender"].map({True: differences.NOISE, False: differences.UNKNOWN}),
         }
     )
-    display(Table.from_frame(frame, "Rankings whose printed best is not in the top three here."))
+    caption = "Rankings whose printed best is below third place here, or no contender."
+    display(Table.from_frame(frame, caption))
 
 
 def _against(text: str, target: str, met: bool | None) -> Cell:

@@ -11,7 +11,7 @@ from prefcore.problems import get_problem
 from prefcore.study import Plan, default_ref_point, replay
 from prefcore.study.statistics import compare_sets, interval, ratio, resampled_means, split_cells
 
-SHIFT, NOISE = "shifted values scored", "chance"
+SHIFT, NOISE = "shifted values scored", "within chance"
 SEARCH, UNKNOWN = "in the search", "not established"
 _EVEN_GAPS = 0.25
 _CELL = ["algorithm", "problem", "n_obj", "solution_set"]

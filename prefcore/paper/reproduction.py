@@ -90,9 +90,11 @@ class Reproduction:
             self.rq2_agreement.iloc[-1],
         )
         same = (self.verdicts["verdict"] == self.printed_verdicts["verdict"]).sum()
-        tally = ", ".join(f"**{verdict}** for {count}" for verdict, count in counts.items())
+        kinds = claims.HOLDS, claims.PARTLY, claims.FAILS
+        holds, partly, fails = (counts.get(kind, 0) for kind in kinds)
         return (
-            f"Of the paper's {len(self.verdicts)} claims, the verdict is {tally}. The same rules"
+            f"Of the paper's {len(self.verdicts)} claims, **{holds} hold, {partly} partly and"
+            f" {fails} not**. The same rules"
             f" give the same verdict on the paper's own tables for {same} of them."
             f" Of {means['cases']} means, {means['close']} are within a factor of"
             f" {agreement.FACTOR} of the printed value, and {means['equal_marks']} of"

@@ -59,22 +59,28 @@ def plot_sets(
     >>> figure.axes[0].get_title()
     'ideal: POP'
     """
-    scale, points = problem.scale, np.atleast_2d(np.asarray(ref_point, dtype=float))
-    front = problem.front(400) / scale
-    region = np.vstack([problem.roi_points(point, radius) for point in points]) / scale
-    centers = np.array([problem.roi_center(point) for point in points]) / scale
+    rescaled = bool((problem.scale != 1).any())
+    origin = problem.front(400).min(axis=0) * rescaled
+
+    def placed(F: ArrayLike) -> Floats:
+        return (np.asarray(F, dtype=float) - origin) / problem.scale
+
+    given = np.atleast_2d(np.asarray(ref_point, dtype=float))
+    front, points = placed(problem.front(400)), placed(given)
+    region = placed(problem.roi_points(given, radius))
+    centers = placed([problem.roi_center(point) for point in given])
     columns = max(map(len, runs.values()))
     figure, axes = panel_grid(len(runs) * columns, columns, 2.45)
     for row, (name, sets) in enumerate(runs.items()):
-        scaled = {label: np.asarray(F) / scale for label, F in sets.items()}
-        low, high = _limits(np.vstack([front, points / scale]), list(scaled.values()))
+        scaled = {label: placed(F) for label, F in sets.items()}
+        low, high = _limits(np.vstack([front, points]), list(scaled.values()))
         for ax, (label, F) in zip(axes[row * columns :], scaled.items(), strict=False):
             color = SET_COLORS.get(label, BLUE)
             if problem.n_obj == 2:
-                _scatter(ax, F, color, front, points / scale, centers, radius)
+                _scatter(ax, F, color, front, points, centers, radius)
                 ax.set(xlim=(low, high), ylim=(low, high), aspect="equal")
             else:
-                _parallel(ax, F, color, region, points / scale)
+                _parallel(ax, F, color, region, points)
                 ax.set_ylim(low, high)
             ax.set_title(literal(fill(f"{name}: {label}", 30)), fontsize=10)
             ax.tick_params(labelsize=8.5)
@@ -82,7 +88,7 @@ def plot_sets(
     if problem.n_obj == 2:
         figure.supxlabel("$f_1$", fontsize="large")
         figure.supylabel("$f_2$", fontsize="large")
-    legend_above(figure)
+    legend_above(figure, "objectives shifted and scaled to the front" if rescaled else None)
     return figure
 
 
