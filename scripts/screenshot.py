@@ -28,7 +28,7 @@ def main() -> None:
         for number, top in enumerate(range(0, total, HEIGHT), start=1):
             path = args.picture.with_stem(f"{args.picture.stem}-{number}")
             clip = {"x": 0, "y": top, "width": width, "height": min(HEIGHT, total - top)}
-            page.screenshot(path=path, full_page=True, clip=clip)
+            page.screenshot(path=path, full_page=True, clip=clip, animations="disabled")
             print(path)
 
 

@@ -41,7 +41,8 @@ def plot_idea(
     whole.plot(*archive[steps.rows].T, ".", color=BLUE)
     close.plot(*population.T, "s", color=ORANGE, label=f"final population ({len(population)})")
     close.plot(*archive[steps.rows].T, "o", color=BLUE, label=f"selected ({len(steps.rows)})")
-    low, high = center - 1.15 * radius, center + 1.15 * radius
+    reach = 1.1 * np.clip(np.abs(population - center).max(), radius, 2 * radius)
+    low, high = center - reach, center + reach
     close.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), title="Close up")
     close.locator_params(nbins=4)
     top = 1.1 * max(np.quantile(archive, 0.999), np.max(ref_point), high.max())
