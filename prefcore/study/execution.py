@@ -49,7 +49,7 @@ def computed(
         workers = min(local_workers(workers, seconds), len(batches))
         outcomes = _on_this_machine(batches, workers)
     else:
-        outcomes = _on_cluster(batches, scheduler)
+        outcomes = _on_cluster(batches, scheduler, progress)
     if progress:
         say(forecast(len(tasks), seconds, workers))
     with closing(Progress(seconds, len(tasks), progress)) as bar, closing(outcomes):
@@ -149,7 +149,9 @@ def _follow_parent(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_cluster(batches: list[list[Task]], scheduler: str) -> Generator[Outcome, None, None]:
+def _on_cluster(
+    batches: list[list[Task]], scheduler: str, progress: bool
+) -> Generator[Outcome, None, None]:
     """Yield each batch's outcome as soon as it is ready. Dask hands on a lost worker's batches."""
     try:
         import distributed
@@ -157,14 +159,18 @@ def _on_cluster(batches: list[list[Task]], scheduler: str) -> Generator[Outcome,
         raise ValueError(
             'A scheduler needs Dask. Install it with: pip install "dask[distributed]"'
         ) from None
+    contact = "scheduler_file" if scheduler.endswith(".json") else "address"
+    if progress and contact == "scheduler_file" and not os.path.exists(scheduler):
+        say(f"Waiting for a scheduler to write {scheduler}.")
     try:
-        contact = "scheduler_file" if scheduler.endswith(".json") else "address"
         client = distributed.Client(**{contact: scheduler}, set_as_default=False)
     except OSError:
         raise ConnectionError(
             f"No Dask scheduler answers at {scheduler}. Start one, or check the address."
         ) from None
     with client:
+        if progress and not client.nthreads():
+            say("The scheduler has no workers yet. The runs start when one joins.")
         waiting = enumerate(batches)
         running = distributed.as_completed(loop=client.loop)
 

@@ -10,7 +10,7 @@ _LOG_INTERVAL_SECONDS = 30
 
 
 def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    tqdm.write(message, file=sys.stderr)
 
 
 def forecast(n_runs: int, seconds: float, workers: int | None) -> str:
