@@ -91,8 +91,10 @@ def with_epsilon(epsilon: float) -> Variant:
     return Variant(label, "R-NSGA-II", options={"epsilon": epsilon})
 
 
-def ref_point_on(problem: str, n_obj: int | None = None) -> list[float]:
+def ref_point_on(problem: str, n_obj: int | None = None, share: float = 1.0) -> list[float]:
     """Carry the paper's reference point over: 0 becomes the front's best value, 1 its worst.
+
+    A `share` below 1 moves it towards the best values.
 
     Examples
     --------
@@ -100,7 +102,7 @@ def ref_point_on(problem: str, n_obj: int | None = None) -> list[float]:
     ([0.6, 0.4], [0.6, 4.0], [0.516, 2.98])
     """
     instance = get_problem(problem, n_obj if "DTLZ" in problem else None)
-    point = np.array(default_ref_point(instance.n_obj))
+    point = share * np.array(default_ref_point(instance.n_obj))
     if problem.removeprefix("S") in paper.PROBLEMS:
         point *= instance.scale
     else:
@@ -179,6 +181,20 @@ def real_problems_plan(
     sets = [NORMALIZED, TRUE_UNITS]
     return scope.plan(**shared, solution_sets=["POP", "UA-IDSS", *sets]) + scope.plan(
         **shared, solution_sets=sets, pop_sizes=pop_sizes, checkpoints=scope.budgets
+    )
+
+
+def demanding_plan(
+    scope: Scope,
+    algorithms: Sequence[str] = PAPER_ALGORITHMS,
+    problems: Sequence[str] = REAL_PROBLEMS,
+) -> Plan:
+    """Question 2 again, for reference points three quarters of the way to the best values."""
+    points = {name: ref_point_on(name, share=0.25) for name in listed(problems)}
+    return scope.plan(
+        algorithms=algorithms,
+        solution_sets=["POP", NORMALIZED, TRUE_UNITS],
+        parts=instances(problems, ref_points=points),
     )
 
 
@@ -295,12 +311,13 @@ def other_problems_plan(
     """The standard preset as questions 2 and 3 run it. `problems` maps names to n_obj (or 3)."""
     if not isinstance(problems, dict):
         raise ValueError(f"other_problems: expected a dict from name to n_obj, got {problems!r}.")
+    in_true_units = SolutionSet("UA-PP", _IN_TRUE_UNITS)
     return scope.plan(
         algorithms=[standard(name) for name in PAPER_ALGORITHMS],
         pop_sizes=pop_sizes,
         checkpoints=scope.budgets,
         parts=[
-            part | ({"solution_sets": NORMALIZED} if name in REAL_PROBLEMS else {})
+            part | ({"solution_sets": in_true_units} if name in REAL_PROBLEMS else {})
             for name, n_obj in problems.items()
             for part in instances([name], n_obj or [3])
         ],
@@ -312,7 +329,7 @@ def stored_plans() -> dict[str, Plan]:
     scope = Scope()
     return {
         "settings": settings_plan(scope, with_paper=False),
-        "real_problems": real_problems_plan(scope),
+        "real_problems": real_problems_plan(scope) + demanding_plan(scope),
         "selection": selection_plan(scope) + curves_plan(scope),
         "several_points": several_points_plan(scope),
         "irregular": irregular_plan(scope) + scaled_plan(scope),

@@ -73,7 +73,9 @@ def plot_regions(instances: Sequence[tuple[BuiltinProblem, Any]], radius: float)
                 axis = getattr(ax, f"{name}axis")
                 axis.set_major_locator(MaxNLocator(3))
                 axis.set_label_text(f"$f_{i + 1}$")
-                axis.labelpad = -6 if problem.n_obj == 3 else 2
+                if problem.n_obj == 3:
+                    axis.labelpad = -4
+                    axis.set_rotate_label(False)
         else:
             low, span, at = front.min(axis=0), np.ptp(front, axis=0), np.arange(problem.n_obj)
             for _, points, color in layers:
@@ -95,8 +97,7 @@ def plot_selections(
 ) -> Figure:
     """Draw solution sets over the true region: the first two objectives, in their true units."""
     scale = problem.scale[:2]
-    columns = 2 if len(sets) == 4 else 3
-    figure, axes = panel_grid(len(sets), columns, 7.2 / columns, sharex=True, sharey=True)
+    figure, axes = panel_grid(len(sets), 3, 3.4 if len(sets) < 3 else 2.5, sharex=True, sharey=True)
     for ax, (name, chosen) in zip(axes, sets.items(), strict=True):
         if problem.n_obj == 2:
             ax.plot(*(problem.front() / scale).T, color=LIGHT_GRAY, ms=1.5, **_POINT)
@@ -108,7 +109,9 @@ def plot_selections(
         for point in np.atleast_2d(ref_point):
             mark_ref_point(ax, point[:2] / scale)
         ax.set(title=literal(name), aspect="equal")
-    names = [f"$f_{i}$" + (f" / {unit:g}" if unit != 1 else "") for i, unit in enumerate(scale, 1)]
+    names = [
+        f"$f_{i}$" + (f" / {unit:.3g}" if unit != 1 else "") for i, unit in enumerate(scale, 1)
+    ]
     figure.supxlabel(names[0], fontsize="medium")
     figure.supylabel(names[1], fontsize="medium")
     legend_above(figure)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from prefcore import notebook as nb
 from prefcore.beyond import design
-from prefcore.beyond.effects import CLOSE, Effect, Finding, contrast, factor
+from prefcore.beyond.effects import CLOSE, Finding, contrast
 from prefcore.beyond.figures import plot_selections
-from prefcore.beyond.questions.page import Question, effect_table
+from prefcore.beyond.questions.page import Question, effect_table, factors
 from prefcore.pages.experiment import listing, where
 from prefcore.paper.claims import AS_A_RULE, MOSTLY, USUAL_POP_SIZE
 from prefcore.plots.panels import instance_names
@@ -153,19 +153,15 @@ class Irregular(Question):
         ]  # fmt: skip
 
     def say_answer(self) -> None:
-        def by_problem(contrasts: pd.DataFrame) -> str:
-            groups = contrasts.groupby("problem")
-            return listing(f"{factor(Effect.of(rows).ratio)} on {name}" for name, rows in groups)
-
         last = where(self.best, evaluations=self.scope.max_evals)
         medians = last.groupby("problem")["best"].quantile(0.5, interpolation="lower")
         nb.say(
             "At the end of the search, the median of the best sizes is"
             f" {listing(f'{size} on {name}' for name, size in medians.items())}."
             " Ignoring the scales multiplies the score by"
-            f" {by_problem(self._scaled('raw', 'raw units'))}."
+            f" {factors(self._scaled('raw', 'raw units'), 'problem', 'on {}')}."
             " With `normalize=True` in search and selection, the factor is"
-            f" {by_problem(self._scaled('normalized', 'normalize=True'))}."
+            f" {factors(self._scaled('normalized', 'normalize=True'), 'problem', 'on {}')}."
         )
 
     def _scaled(self, search: str, selection: str) -> pd.DataFrame:

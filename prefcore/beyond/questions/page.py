@@ -101,6 +101,12 @@ def by_objectives(contrasts: pd.DataFrame) -> pd.DataFrame:
     return contrasts.assign(group=[f"m = {m}" for m in contrasts["n_obj"]])
 
 
+def factors(contrasts: pd.DataFrame, by: str, phrase: str) -> str:
+    """List the pooled ratio for each value of a column: "0.50 on DTLZ1 and 0.80 on DTLZ2"."""
+    groups = contrasts.groupby(by, sort=False)
+    return listing(f"{factor(Effect.of(rows).ratio)} {phrase.format(key)}" for key, rows in groups)
+
+
 def effect_table(contrasts: pd.DataFrame, rows: str, columns: str, caption: str) -> Table:
     """Pool `contrasts` for each value of the columns named by `rows` and `columns`."""
     groups = contrasts.groupby([rows, columns], sort=False)

@@ -4,14 +4,23 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from prefcore import notebook as nb
 from prefcore.beyond import design, fronts
-from prefcore.beyond.effects import CLOSE, Effect, Finding, contrast
-from prefcore.beyond.questions.page import Question, effect_table, instances_in, side_by_side
+from prefcore.beyond.effects import CLOSE, Finding, contrast
+from prefcore.beyond.figures import plot_selections
+from prefcore.beyond.questions.page import (
+    Question,
+    effect_table,
+    factors,
+    instances_in,
+    side_by_side,
+)
 from prefcore.pages.experiment import listing, where
 from prefcore.paper.claims import AS_A_RULE, HOLDS, MOSTLY, judge
+from prefcore.study import SolutionSet, replay
 from prefcore.study.statistics import compare_sets, rank, winners
 from prefcore.tables import Table, best_size_table
 
@@ -36,11 +45,11 @@ class RealProblems(Question):
         super().__init__(scope, plan, workers)
         self.algorithms = design.listed(algorithms)
         self.sized = where(self.results, pop_size=design.listed(pop_sizes))
+        self.demanding = self.results_of(design.demanding_plan(scope, algorithms, problems))
 
-    @cached_property
-    def control(self) -> pd.DataFrame:
-        """Each algorithm against plain NSGA-II."""
-        return contrast(self.final(solution_set="UA-PP"), "algorithm", design.CONTROL)
+    def control(self, label: str) -> pd.DataFrame:
+        """Hold each algorithm against plain NSGA-II, for one way to scale the selection."""
+        return contrast(self.final(solution_set=label), "algorithm", design.CONTROL)
 
     @cached_property
     def estimated_scale(self) -> pd.DataFrame:
@@ -97,40 +106,76 @@ class RealProblems(Question):
         caption = "The postprocessed archive relative to the other two sets, over the algorithms."
         return effect_table(pd.concat(parts), "comparison", "problem", caption)
 
+    def show_worst_scaling(self) -> None:
+        worst = self.estimated_scale.sort_values("ratio").iloc[-1]
+        ((problem, point),) = instances_in(where(self.results, problem=worst["problem"]))
+        plan = self.scope.plan(
+            algorithms=worst["algorithm"],
+            solution_sets=[design.NORMALIZED, design.TRUE_UNITS, SolutionSet("archive", "UA")],
+            parts=design.instances([problem.name], ref_points={problem.name: point}),
+        )
+        sets = replay(plan)
+        if len(archive := sets.pop("archive")):
+            shares = listing(f"{share:.0%}" for share in np.ptp(archive, axis=0) / problem.scale)
+            chosen = {title: sets[label] for title, label in _SCALES.items()}
+            nb.show_figure(
+                plot_selections(problem, point, self.scope.radius, chosen),
+                f"Where normalize=True loses most: {worst['algorithm']} on {problem.name}, first"
+                f" run. The archive's ranges are {shares} of the front's.",
+                "Two panels with the true region in orange, and in blue the solutions selected on"
+                " the archive's ranges and on the true ones.",
+            )
+
+    def scale_table(self) -> Table:
+        parts = [self.estimated_scale.assign(comparison="first points: to the true scale")]
+        for base, name in [(design.TRUE_UNITS.label, "the true scale"), ("POP", "POP")]:
+            rows = where(self.demanding, solution_set=["UA-PP", base])
+            found = contrast(rows, "solution_set", base, paired=base != "POP")
+            parts.append(found.assign(comparison=f"demanding points: to {name}"))
+        caption = "UA-PP with normalize=True relative to other sets, over the algorithms."
+        return effect_table(pd.concat(parts), "comparison", "problem", caption)
+
     def show_population(self) -> None:
-        self.show_sizes(where(self.sized, solution_set="UA-PP"))
+        self.show_sizes(where(self.sized, solution_set=design.TRUE_UNITS.label))
 
     def best_size_table(self) -> Table:
         names = [f"{problem.name} ({problem.n_obj})" for problem, _ in instances_in(self.results)]
         caption = f"The best population size by number of objectives: {listing(names)}."
-        return best_size_table(self._best(design.NORMALIZED.label), caption)
+        return best_size_table(self._best(design.TRUE_UNITS.label), caption)
 
     def claims_table(self) -> Table:
         return side_by_side(self.judged, "The paper's claims on these problems.")
 
     def control_table(self) -> Table:
-        return effect_table(self.control, "algorithm", "problem", "UA-PP relative to NSGA-II's.")
+        caption = "Each algorithm relative to NSGA-II, both selecting in the true scale."
+        return effect_table(self.control(design.TRUE_UNITS.label), "algorithm", "problem", caption)
 
     def findings(self) -> list[Finding]:
         return [
-            Finding("Preference during the search pays.", MOSTLY, self.control["mark"] == "+",
-                    "An algorithm beats NSGA-II significantly in {} cases."),
+            *(
+                Finding(f"Preference during the search pays ({title}).", MOSTLY,
+                        self.control(label)["mark"] == "+",
+                        "An algorithm beats NSGA-II significantly in {} cases.")
+                for title, label in _SCALES.items()
+            ),
             Finding("The archive's ranges can stand in for the true ones.", AS_A_RULE,
                     self.estimated_scale["ratio"] <= CLOSE,
                     f"They score at most {CLOSE} times as much in {{}} cases."),
         ]  # fmt: skip
 
     def say_answer(self) -> None:
-        counts = [
-            f"{(frame['verdict'] == HOLDS).sum()} hold with {title.replace('true s', 'the true s')}"
-            for title, frame in self.judged.items()
-        ]
-        claims = len(self.judged["true scale"])
+        held = {title: (frame["verdict"] == HOLDS).sum() for title, frame in self.judged.items()}
+        rows = self.final(algorithm=self.algorithms, solution_set=["POP", design.TRUE_UNITS.label])
+        gain = factors(contrast(rows, "solution_set", "POP"), "problem", "on {}")
+        preference = factors(self.control(design.TRUE_UNITS.label), "problem", "on {}")
         nb.say(
-            f"Of the paper's {claims} claims on RQ1 and RQ2, {listing(counts)}. Selecting on the"
-            " archive's ranges in place of the true ones multiplies the score by"
-            f" {Effect.of(self.estimated_scale)}. Against plain NSGA-II, preference during the"
-            f" search multiplies it by {Effect.of(self.control)}."
+            "If the objectives' true scale is known, the postprocessed archive multiplies the"
+            f" population's score by {gain}, and {held['true scale']} of the paper's"
+            f" {len(self.judged['true scale'])} claims on RQ1 and RQ2 hold. Preference during the"
+            f" search multiplies plain NSGA-II's by {preference}."
+            "\n\nEstimating the scale from the archive, as `normalize=True` does, multiplies the"
+            f" score by {factors(self.estimated_scale, 'problem', 'on {}')}. Then"
+            f" {held['normalize=True']} of the claims hold."
         )
 
     def _sets(self, label: str) -> pd.DataFrame:

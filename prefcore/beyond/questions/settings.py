@@ -9,10 +9,16 @@ import pandas as pd
 from prefcore import notebook as nb
 from prefcore.algorithms import PAPER_ALGORITHMS, get_algorithm
 from prefcore.beyond import design
-from prefcore.beyond.effects import Effect, Finding, contrast, factor
+from prefcore.beyond.effects import Finding, contrast, factor
 from prefcore.beyond.figures import plot_response
-from prefcore.beyond.questions.page import Question, by_objectives, effect_table, side_by_side
-from prefcore.pages.experiment import listing, where
+from prefcore.beyond.questions.page import (
+    Question,
+    by_objectives,
+    effect_table,
+    factors,
+    side_by_side,
+)
+from prefcore.pages.experiment import where
 from prefcore.paper.claims import AS_A_RULE, MANY_OBJECTIVES, MOSTLY, judge
 from prefcore.plots.ratios import plot_ratios
 from prefcore.study.statistics import SCORE, compare_sets, mark, rank, winners
@@ -77,7 +83,9 @@ class Settings(Question):
     def by_epsilon(self) -> pd.DataFrame:
         """R-NSGA-II's results, with a column for its epsilon."""
         rows = self.final(algorithm=list(self.epsilons), solution_set=["POP", "UA-PP"])
-        return rows.assign(epsilon=rows["algorithm"].map(self.epsilons))
+        return rows.assign(epsilon=rows["algorithm"].map(self.epsilons)).sort_values(
+            "epsilon", kind="stable"
+        )
 
     @cached_property
     def epsilon_spread(self) -> pd.DataFrame:
@@ -124,7 +132,7 @@ class Settings(Question):
         )
 
     def epsilon_table(self) -> Table:
-        rows = where(self.by_epsilon, solution_set="UA-PP").sort_values("epsilon", kind="stable")
+        rows = where(self.by_epsilon, solution_set="UA-PP")
         caption = f"R-NSGA-II's UA-PP relative to ε = {self.epsilons['R-NSGA-II']:g}."
         contrasts = by_objectives(contrast(rows, "algorithm", "R-NSGA-II"))
         return effect_table(contrasts, "algorithm", "group", caption)
@@ -141,6 +149,12 @@ class Settings(Question):
             for name in LINEUPS
         }
         return side_by_side(judged, "The paper's answers to RQ1 and RQ2 under each line-up.")
+
+    def gain_table(self) -> Table:
+        found = contrast(self.by_epsilon, "solution_set", "POP")
+        found["epsilon"] = [f"ε = {self.epsilons[label]:g}" for label in found["algorithm"]]
+        caption = "What the archive gains for R-NSGA-II: UA-PP relative to POP."
+        return effect_table(by_objectives(found), "epsilon", "group", caption)
 
     def control_table(self) -> Table:
         caption = (
@@ -172,19 +186,16 @@ class Settings(Question):
         ]  # fmt: skip
 
     def say_answer(self) -> None:
-        def pooled(contrasts: pd.DataFrame, by: str, phrase: str) -> str:
-            groups = contrasts.groupby(by, sort=False)
-            return listing(f"{factor(Effect.of(g).ratio)} {phrase.format(v)}" for v, g in groups)
-
         revised = self.presets[self.presets["algorithm"] != design.DIVIDING.label]
         revised = revised.assign(algorithm=revised["algorithm"].map(_STANDARD))
         spread = self.epsilon_spread.median()
         nb.say(
-            f"The standard preset multiplies the score by {pooled(revised, 'algorithm', 'for {}')}."
+            "The standard preset multiplies the score by"
+            f" {factors(revised, 'algorithm', 'for {}')}."
             f" On the median instance, R-NSGA-II's worst ε scores {factor(spread['POP'])} times its"
             f" best if the population is judged, and {factor(spread['UA-PP'])} times if UA-PP is."
             " Against plain NSGA-II, preference during the search multiplies the score by"
-            f" {pooled(self.control, 'n_obj', 'with {} objectives')}."
+            f" {factors(self.control, 'n_obj', 'with {} objectives')}."
         )
 
     def _reversals(self) -> list[bool]:

@@ -9,7 +9,7 @@ from prefcore import notebook as nb
 from prefcore.beyond import design
 from prefcore.beyond.effects import Effect, Finding, contrast
 from prefcore.beyond.figures import plot_selections
-from prefcore.beyond.questions.page import Question, effect_table
+from prefcore.beyond.questions.page import Question, effect_table, factors
 from prefcore.pages.experiment import ref_points_of, where
 from prefcore.paper.claims import AS_A_RULE, MOSTLY
 from prefcore.plots.ratios import plot_ratios
@@ -113,9 +113,15 @@ class SeveralPoints(Question):
         ]  # fmt: skip
 
     def say_answer(self) -> None:
-        groups = self.at_the_end.groupby("solution_set", sort=False)
-        lines = [f"- {name}: {Effect.of(rows)}" for name, rows in groups]
-        opening = "Over all cases, the score relative to UA-PP from one search of R-NSGA-II is:"
+        population = Effect.of(where(self.at_the_end, solution_set="POP"))
+        lines = [
+            f"- {name}: {factors(rows, 'evaluations', 'at {:,} evaluations')}"
+            for name, rows in self._searches(self.rivals).groupby("solution_set", sort=False)
+        ]
+        opening = (
+            "Take as 1 the score of the postprocessed archive from one search of R-NSGA-II for all"
+            f" the points. Its final population scores {population}. Other searches score:"
+        )
         nb.say("\n".join([opening, "", *lines]))
 
     def _searches(self, contrasts: pd.DataFrame) -> pd.DataFrame:
