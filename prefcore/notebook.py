@@ -66,7 +66,9 @@ def show_figure(figure: Figure, caption: str, alt: str) -> None:
     data = base64.b64encode(png.getvalue()).decode("ascii")
     # A PNG's width in pixels is in bytes 16 to 19 of its header.
     width = int.from_bytes(png.getvalue()[16:20]) * 2 // 3
-    image = f'<img src="data:image/png;base64,{data}" alt="{escape(alt)}" width="{width}">'
+    # It takes the focus so that a tap can enlarge it on a phone.
+    attributes = f'alt="{escape(alt)}" width="{width}" tabindex="-1"'
+    image = f'<div class="pc-zoom"><img src="data:image/png;base64,{data}" {attributes}></div>'
     display(HTML(f'<figure class="pc-figure">{image}{_caption(caption)}</figure>'))
 
 

@@ -39,6 +39,15 @@ def test_flaws_are_noticed(visit, markup, flaw):
     assert any(flaw in found for found in page.evaluate(FIND_FLAWS))
 
 
+def test_a_tap_enlarges_a_figure_on_a_phone(visit):
+    page = visit("notebooks/index.html", phone=True)
+    figure = page.locator(".pc-figure img").first
+    small = figure.bounding_box()["width"]
+    figure.tap()
+    assert figure.bounding_box()["width"] > 1.5 * small
+    assert page.evaluate(FIND_FLAWS) == []
+
+
 def test_front_door_search_and_phone_menu_work(visit, site):
     page = visit("book/bibliography.html", phone=True)
     page.goto(site, wait_until="commit")
