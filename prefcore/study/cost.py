@@ -4,12 +4,12 @@ from prefcore.study.identity import Task
 
 
 def estimated_seconds(task: Task) -> float:
-    """Estimate a task's time on one core of a recent laptop."""
+    """Estimate a task's time on one core, from microseconds fitted to runs of the paper's plan."""
     setup = task.setup
     evaluations = max(measure.evaluations for measure in task.measures)
-    search = evaluations * (0.6 + 0.2 * setup.n_obj + 0.003 * setup.pop_size)
+    search = evaluations * (0.15 + 0.2 * setup.n_obj + 0.0007 * setup.pop_size)
     selections = sum(
-        150 + 0.001 * measure.rule.options.get("k", 0) * measure.rule.options.get("iterations", 0)
+        150 + 0.0006 * measure.rule.options.get("k", 0) * measure.rule.options.get("iterations", 0)
         for measure in task.measures
     )
     return 1e-6 * (1000 + search + selections)

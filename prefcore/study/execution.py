@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import closing, contextmanager
@@ -114,7 +115,11 @@ def _on_this_machine(batches: list[list[Task]], workers: int) -> Generator[Outco
     try:
         with _deaf_to_ctrl_c():
             outcomes = parallel(joblib.delayed(compute_batch)(*job) for job in enumerate(batches))
-        yield from outcomes
+        with warnings.catch_warnings():
+            # Compiling one algorithm after another looks like a leak to joblib, which then
+            # replaces the worker between two batches. Nothing is lost.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+            yield from outcomes
     except BrokenExecutor:
         raise ChildProcessError(
             "A worker process died, perhaps for lack of memory. Try fewer workers."
@@ -155,6 +160,7 @@ def _on_cluster(
     """Yield each batch's outcome as soon as it is ready. Dask hands on a lost worker's batches."""
     try:
         import distributed
+        from distributed.comm import CommClosedError
     except ImportError:
         raise ValueError(
             'A scheduler needs Dask. Install it with: pip install "dask[distributed]"'
@@ -185,7 +191,7 @@ def _on_cluster(
             for future in running:
                 yield future.result()
                 submit(1)
-        except (distributed.KilledWorker, distributed.CancelledError) as error:
+        except (distributed.KilledWorker, distributed.CancelledError, CommClosedError) as error:
             raise ConnectionError(
                 f"The cluster at {scheduler} lost its scheduler, or several workers in a row. "
                 "Look at its logs."

@@ -150,7 +150,7 @@ def _statistical_verdict(
         return Verdict(
             False,
             f"Values differ, and {len(powerless)} runs of {powerless[0].setup} are too few to "
-            f"tell rounding from a change. Run the plan with at least {_RUNS_PER_TEST + 2} runs.",
+            f"tell rounding from a change. Run the plan with at least {_RUNS_PER_TEST} runs.",
         )
     return Verdict(
         True, f"No cell differs (rank-sum tests, least p = {lowest:.2g}, limit {threshold:.1g})."
