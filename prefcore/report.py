@@ -86,13 +86,24 @@ def headline_budgets(checkpoints: Sequence[int]) -> list[int]:
 def _exhibits(results: pd.DataFrame, means: pd.DataFrame) -> Iterator[Exhibit]:
     budgets = headline_budgets(results["evaluations"].unique())
     headline = results[results["evaluations"].isin(budgets)]
-    shown = Table.from_frame(means[means["evaluations"].isin(budgets)], "")
-    caption = "Mean IGD⁺-C with its 95% bootstrap interval."
-    yield "means", {}, Table(caption, shown.header, shown.sections, means)
+    yield "means", {}, _means_table(means, budgets)
     yield from _sets(headline)
     yield from _population_sizes(headline)
     yield from _algorithms(headline)
     yield from _curves(results)
+
+
+def _means_table(means: pd.DataFrame, budgets: list[int]) -> Table:
+    """Lay out the means at a few budgets, narrow enough for a page. The CSV holds them all."""
+    headings = [key for key in ("algorithm", *statistics.INSTANCE) if key in means]
+    columns = [column for column in means if column not in headings]
+    shown = means[means["evaluations"].isin(budgets)]
+    sections = {
+        ", ".join(map(str, setting.values())): Table.from_frame(rows[columns], "").sections[""]
+        for setting, rows in _groups(shown, headings)
+    }
+    caption = f"Mean IGD⁺-C with its 95% bootstrap interval, by {', '.join(headings)}."
+    return Table(caption, columns, sections, means)
 
 
 def _sets(results: pd.DataFrame) -> Iterator[Exhibit]:

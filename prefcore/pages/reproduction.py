@@ -14,6 +14,24 @@ from prefcore.study import Plan
 from prefcore.tables import Cell, Table, verdict_table
 
 _SIGNS = {"+": "better", "~": "no difference", "-": "worse"}
+_SPREAD = (
+    {"Range of a rerun": "{low:.4f} to {high:.4f}", "Worst runs": "{worst_share:.0%}"},
+    "Worst runs: the share of the mean here that comes from the worst tenth of the runs.",
+)
+# For each cause, the columns that support it and a note on them.
+_EVIDENCE = {
+    differences.NOISE: _SPREAD,
+    differences.UNKNOWN: _SPREAD,
+    differences.SEARCH: (
+        {"Gaps": "{gaps[0]:.3f}, {gaps[1]:.3f}, {gaps[2]:.3f}"},
+        "Gaps: printed less computed, for POP, UA-IDSS and UA-PP.",
+    ),
+    differences.SHIFT: (
+        {"Here, shifted": "{shifted:.4f}", "Ruined": "{ruined:.0f}", "Implied": "{implied:.1f}"},
+        "Ruined: the runs here whose score the shift raises by more than 1."
+        " Implied: how many such runs give the printed mean.",
+    ),
+}
 
 
 def paper_plan(**changes: Any) -> Plan:
@@ -124,6 +142,18 @@ def say_ranking_noise(report: Reproduction) -> None:
     )
 
 
+def say_largest_size(report: Reproduction) -> None:
+    """Compare how often the largest population is best, which the paper singles out."""
+    largest, pairs = max(design.POP_SIZES), agreement.pair_rankings(report.rankings)
+    won = where(pairs, best=largest)
+    by_whom = f", with {listing(won['algorithm'].unique())}" if len(won) else ""
+    nb.say(
+        f"The paper remarks on how the largest size, {largest}, fares. It is the printed best in"
+        f" {len(where(pairs, best_other=largest))} of {len(pairs)} rankings, and the best here in"
+        f" {len(won)}{by_whom}."
+    )
+
+
 def say_causes(found: pd.DataFrame) -> None:
     """Count the differences by cause."""
     counts = found["cause"].value_counts()
@@ -138,23 +168,14 @@ def show_differences(found: pd.DataFrame, cause: str) -> None:
     if rows.empty:
         nb.say("No difference in these results has this cause.")
         return
-    extra = {differences.SHIFT: ["Shifted"], differences.SEARCH: ["Gaps"]}.get(cause, [])
+    columns, note = _EVIDENCE[cause]
+    header = ["Problem, m", "Set", "Printed", "Here", *columns]
     sections: dict[str, list[list[Cell | str]]] = {}
-    for row in rows.itertuples():
-        cells = {
-            "Problem, m": f"{row.problem}, {row.n_obj}",
-            "Set": row.solution_set,
-            "Printed": f"{row.printed:.4f}",
-            "Here": f"{row.ours:.4f}",
-            "Shifted": f"{row.shifted:.4f}",
-            "Range of a rerun": f"{row.low:.4f} to {row.high:.4f}",
-            "Worst runs": f"{row.worst_share:.0%}",
-            "Gaps": ", ".join(f"{gap:.3f}" for gap in row.gaps),
-        }
-        header = [title for title in cells if title in extra or title not in ("Shifted", "Gaps")]
-        sections.setdefault(row.algorithm, []).append([cells[title] for title in header])
-    note = "Worst runs: the share of the mean here that comes from the worst tenth of the runs."
-    display(Table(f"Differing means; cause: {cause}.", header, sections, rows, note))
+    for row in rows.to_dict("records"):
+        forms = ["{problem}, {n_obj}", "{solution_set}", "{printed:.4f}", "{ours:.4f}"]
+        cells: list[Cell | str] = [form.format(**row) for form in [*forms, *columns.values()]]
+        sections.setdefault(row["algorithm"], []).append(cells)
+    display(Table(f"Differing means: {cause}.", header, sections, rows, note))
 
 
 def show_ranking_differences(report: Reproduction) -> None:

@@ -1,19 +1,30 @@
 """The means that differ notably from the printed ones, and what can be shown about why."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.stats import fisher_exact
 
 from prefcore.algorithms import get_algorithm
 from prefcore.indicators import igd_plus
 from prefcore.paper import agreement, design, printed
 from prefcore.problems import get_problem
 from prefcore.study import Plan, default_ref_point, replay
-from prefcore.study.statistics import compare_sets, interval, ratio, resampled_means, split_cells
+from prefcore.study.statistics import (
+    ALPHA,
+    compare_sets,
+    interval,
+    ratio,
+    resampled_means,
+    split_cells,
+)
 
 SHIFT, NOISE = "shifted values scored", "within chance"
 SEARCH, UNKNOWN = "in the search", "not established"
 _EVEN_GAPS = 0.25
+_FINDINGS = ["low", "high", "worst_share", "gaps", "cause", "shifted", "ruined", "implied"]
 _CELL = ["algorithm", "problem", "n_obj", "solution_set"]
 
 Floats = NDArray[np.float64]
@@ -25,7 +36,8 @@ def explain_differences(scores: pd.DataFrame, preset: str = "paper", seed: int =
     `scores` holds the runs of RQ1, made with `preset` and `seed`. Also given: ``low`` and
     ``high``, the range of the mean that as many new runs would have; ``worst_share``, the part of
     the mean that the worst tenth of the runs make up; and ``gaps``, printed less ours for each of
-    the three sets. If the cause is `SHIFT`, ``shifted`` and the range are of the shifted scores.
+    the three sets. If the cause is `SHIFT`, also the ``shifted`` mean, the runs that the
+    shift ``ruined``, and the number of such runs ``implied`` by the printed mean.
     """
     pairs = agreement.pair_means(compare_sets(scores))
     gaps = (pairs["printed"] - pairs["ours"]).groupby([pairs[key] for key in _CELL[:3]]).agg(tuple)
@@ -34,22 +46,43 @@ def explain_differences(scores: pd.DataFrame, preset: str = "paper", seed: int =
     rows = []
     for pair in pairs[pairs["factor"] > agreement.FACTOR].to_dict("records"):
         cell = tuple(pair[key] for key in _CELL)
-        sample, shifted = runs[cell], np.nan
-        cause = diagnose(sample, pair["printed"], gaps[cell[:3]])
-        if cause != NOISE and (cell[0], cell[3], preset) == ("g-NSGA-II", "POP", "paper"):
-            rescored = shifted_scores(pair["problem"], pair["n_obj"], len(sample), seed)
-            if _within_chance(rescored, pair["printed"]):
-                cause, sample, shifted = SHIFT, rescored, rescored.mean()
-        worst = np.sort(sample)[-max(1, len(sample) // 10) :].sum() / sample.sum()
-        found = (*replication_range(sample), worst, gaps[cell[:3]], shifted, cause)
-        rows.append((*pair.values(), *found))
-    columns = [*pairs, "low", "high", "worst_share", "gaps", "shifted", "cause"]
-    return pd.DataFrame(rows, columns=columns)
+        sample = runs[cell]
+        row = pair | dict(zip(("low", "high"), replication_range(sample), strict=True))
+        row["worst_share"] = np.sort(sample)[-max(1, len(sample) // 10) :].sum() / sample.sum()
+        row["gaps"] = gaps[cell[:3]]
+        row["cause"] = diagnose(sample, pair["printed"], row["gaps"])
+        if row["cause"] != NOISE and (cell[0], cell[3], preset) == ("g-NSGA-II", "POP", "paper"):
+            shifted = shifted_scores(pair["problem"], pair["n_obj"], len(sample), seed)
+            row |= shift_evidence(sample, shifted, pair["printed"])
+        rows.append(row)
+    return pd.DataFrame(rows, columns=[*pairs, *_FINDINGS])
+
+
+def shift_evidence(sample: Floats, shifted: Floats, printed_mean: float) -> dict[str, Any]:
+    """Return the findings that blame the shift for a printed mean, or none if it cannot be blamed.
+
+    The shift ruins the score of a few runs. It is to blame if the number of such runs that gives
+    the printed mean is, by Fisher's exact test, no different from the number seen here.
+    """
+    # A threshold of 1 lies well below the shift, and well above any score near the front.
+    ruined = shifted - sample > 1
+    if not ruined.any():
+        return {}
+    seen = int(ruined.sum())
+    implied = design.RUNS * (printed_mean - shifted[~ruined].sum() / len(sample))
+    implied /= shifted[ruined].mean()
+    count = round(implied)
+    if not 0 < count <= design.RUNS:
+        return {}
+    if fisher_exact([[seen, len(sample) - seen], [count, design.RUNS - count]]).pvalue < ALPHA:
+        return {}
+    return {"cause": SHIFT, "shifted": shifted.mean(), "ruined": seen, "implied": implied}
 
 
 def diagnose(sample: Floats, printed_mean: float, gaps: tuple[float, ...]) -> str:
     """Name the cause of one difference, from the runs and from the gaps of all three sets."""
-    if _within_chance(sample, printed_mean):
+    low, high = replication_range(sample)
+    if low - printed.ROUNDING <= printed_mean <= high + printed.ROUNDING:
         return NOISE
     even = np.ptp(gaps) <= _EVEN_GAPS * np.abs(gaps).min()
     return SEARCH if even else UNKNOWN
@@ -78,8 +111,3 @@ def shift_unflagged(F: Floats, ref_point: Floats, shift: float) -> Floats:
     """Add `shift` to each point that neither dominates the reference point nor is dominated."""
     flagged = (ref_point >= F).all(axis=1) | (ref_point <= F).all(axis=1)
     return F + shift * np.expand_dims(~flagged, axis=1)
-
-
-def _within_chance(sample: Floats, printed_mean: float) -> bool:
-    low, high = replication_range(sample)
-    return low - printed.ROUNDING <= printed_mean <= high + printed.ROUNDING

@@ -77,5 +77,7 @@ def plot_curves(
         ax.grid()
     figure.supxlabel("evaluations", fontsize="medium")
     figure.supylabel(f"mean {SCORE_LABEL}", fontsize="medium")
-    legend_above(figure, "population size" if hue == "pop_size" else None)
+    names = bands["algorithm"].unique() if "algorithm" in bands else []
+    title = f"population size of {literal(names[0])}" if len(names) == 1 else "population size"
+    legend_above(figure, title if hue == "pop_size" else None)
     return figure

@@ -166,22 +166,24 @@ def verdict_table(
     >>> from prefcore.paper import claims, printed
     >>> verdict_table(claims.judge("RQ1", printed.means()).head(1), "On the printed marks")
     On the printed marks
-    Claim | Verdict | Evidence
-    1a. The archive improves each algorithm. | holds | UA-PP beats POP ... 6 of 6 algorithms.
+    Claim and evidence | Verdict
+    1a. The archive improves each algorithm. | holds
     """
     theirs = _by_key(printed, ["claim"])
     rows = []
     for key, row in _by_key(verdicts, ["claim"]).items():
         cells: list[Cell | str] = [
-            f"{row['claim']}. {row['statement']}",
+            Cell(
+                f"{row['claim']}. {row['statement']}",
+                note=f"{row['evidence']} Rule: {row['standard']}.",
+            ),
             verdict_cell(row["verdict"]),
-            Cell(row["evidence"], note=f"Rule: {row['standard']}."),
         ]
         if theirs:
             other = theirs[key]
             cells.append(verdict_cell(other["verdict"], f"{other['agreeing']} of {other['cases']}"))
         rows.append(cells)
-    header = ["Claim", "Verdict", "Evidence", *["On the printed tables"] * bool(theirs)]
+    header = ["Claim and evidence", "Verdict", *["Printed tables"] * bool(theirs)]
     return Table(caption, header, {"": rows}, verdicts)
 
 

@@ -38,6 +38,7 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "⁺": "$^+$",
 }
 _LONG_TEXT = 36
+_MARKS = re.compile(r"\([+−≈], [+−≈]\)")
 _NUMBER = re.compile(r"^Table [S\d][\d.]*?( \([^)]*\))?\.(?= )")
 
 
@@ -198,7 +199,8 @@ def _html_cell(cell: Cell, prose: bool, style: str) -> str:
         style += f";background:{_SHADES[cell.shade][0]};color:#111"
     text = f"<strong>{escape(cell.text)}</strong>" if cell.shade == "best" else escape(cell.text)
     small = '<div style="font-size:.85em;line-height:1.3;white-space:normal">'
-    note = f"{small}{escape(cell.note)}</div>" if cell.note else ""
+    unbroken = _MARKS.sub(r'<span style="white-space:nowrap">\g<0></span>', escape(cell.note))
+    note = f"{small}{unbroken}</div>" if cell.note else ""
     return f'<td style="{style}">{text}{note}</td>'
 
 

@@ -72,6 +72,14 @@ def test_causes_of_a_difference(printed_mean, gaps, cause):
     assert differences.diagnose(np.linspace(0.5, 1.5, 31), printed_mean, gaps) == cause
 
 
+def test_the_shift_is_blamed_only_if_about_as_many_runs_were_ruined():
+    sample, shifted = np.zeros(31), np.r_[15.5, np.zeros(30)]
+    assert differences.shift_evidence(sample, shifted, 1.5)["implied"] == pytest.approx(3)
+    assert differences.shift_evidence(sample, shifted, 6) == {}
+    assert differences.shift_evidence(sample, shifted, 0.1) == {}
+    assert differences.shift_evidence(sample, sample, 1.5) == {}
+
+
 def test_only_points_incomparable_to_the_reference_point_are_shifted():
     F = np.array([[0.0, 0], [2, 2], [0, 2]])
     assert differences.shift_unflagged(F, np.ones(2), 5).tolist() == [[0, 0], [2, 2], [5, 7]]
