@@ -40,14 +40,6 @@ def say(markdown: str) -> None:
     display(Markdown(markdown))
 
 
-def glue(key: str, value: Any) -> None:
-    """Keep a number or a string for the ``{glue:text}`` role, showing nothing."""
-    # Imported here because it loads Sphinx, and most notebooks never need it.
-    from myst_nb import glue as keep
-
-    keep(key, value.item() if isinstance(value, np.generic) else value, display=False)
-
-
 def show_figure(figure: Figure, caption: str, alt: str) -> None:
     """Show a figure above its caption, and close it.
 
