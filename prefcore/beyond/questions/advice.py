@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from prefcore import notebook as nb
 from prefcore.algorithms import PAPER_ALGORITHMS
 from prefcore.beyond import design
-from prefcore.beyond.effects import FEWEST_RUNS, factor
+from prefcore.beyond.effects import CLOSE, FEWEST_RUNS, factor
 from prefcore.beyond.questions.page import Page
 from prefcore.pages.experiment import listing, where
 from prefcore.plots.panels import instance_names
@@ -61,12 +62,18 @@ class Advice(Page):
         return _STANDARD[first["algorithm"]], int(first["pop_size"])
 
     def say_default(self) -> None:
-        firsts = where(self.all_rounders, place=1)
-        lines = [
-            f"- {listing(rows['evaluations'].tolist())} evaluations: **{_STANDARD[label]}** with a"
-            f" population of **{size}**"
-            for (label, size), rows in firsts.groupby(_CHOICE, sort=False)
-        ]
+        budgets: dict[str, list[int]] = {}
+        for _, ranking in self.all_rounders.groupby("evaluations"):
+            first, _, safest = _leaders(ranking)
+            text = f"**{_STANDARD[first.algorithm]}** with a population of **{first.pop_size}**."
+            if first.regret > CLOSE * safest.regret:
+                text += (
+                    f" But it can lose heavily: {_STANDARD[safest.algorithm]} with"
+                    f" {safest.pop_size} has a regret of {factor(safest.regret)} against"
+                    f" {factor(first.regret)}."
+                )
+            budgets.setdefault(text, []).append(int(first.evaluations))
+        lines = [f"- {listing(counts)} evaluations: {text}" for text, counts in budgets.items()]
         count = len(self.results[_INSTANCE].drop_duplicates())
         opening = f"Over all {count} instances, these rank first in the default, standard preset:"
         nb.say("\n".join([opening, "", *lines]))
@@ -124,17 +131,14 @@ class Advice(Page):
         return Table.from_frame(table, "The best algorithm and size in the standard preset.")
 
     def _line(self, ranking: pd.DataFrame) -> list[Cell | str]:
-        first, second = list(ranking.sort_values("place").itertuples())[:2]
+        first, second, safest = _leaders(ranking)
         return [
             f"{first.evaluations:,}",
-            _named(first.algorithm),
-            str(first.pop_size),
+            _named(first),
             self._certainty(first.wins),
             Cell(factor(first.regret), note=f"at worst {factor(first.worst)}"),
-            Cell(
-                f"{_named(second.algorithm).text}, {second.pop_size}",
-                note=_named(second.algorithm).note,
-            ),
+            _named(second),
+            "the same" if safest.Index == first.Index else _named(safest, with_regret=True),
         ]
 
     def _certainty(self, wins: float) -> Cell:
@@ -147,8 +151,9 @@ class Advice(Page):
     def _table(
         caption: str, sections: dict[str, list[list[Cell | str]]], data: pd.DataFrame
     ) -> Table:
-        header = ["Evaluations", "Algorithm", "Size", "How sure", "Regret", "Runner-up"]
-        return Table(caption, header, sections, data)
+        header = ["Budget", "Choice", "How sure", "Regret", "Runner-up", "Least regret"]
+        note = "A choice is an algorithm and a population size. Under it: the preset or setting."
+        return Table(caption, header, sections, data, note)
 
 
 def ranked_choices(results: pd.DataFrame, over: list[str], resamples: int = 2000) -> pd.DataFrame:
@@ -165,8 +170,15 @@ def ranked_choices(results: pd.DataFrame, over: list[str], resamples: int = 2000
     return ranks.merge(regrets.reset_index(), on=keys)
 
 
-def _named(label: str) -> Cell:
-    """Split a label into the algorithm and how to set it."""
-    name, _, setting = label.partition(", ")
-    usual = "paper preset" if name in design.REVISED else "either preset"
-    return Cell(name, note={"": usual, "standard": "standard preset"}.get(setting, setting))
+def _leaders(ranking: pd.DataFrame) -> tuple[Any, Any, Any]:
+    """Return the rows of the first, of the second and of the least regret."""
+    rows = list(ranking.sort_values("place").itertuples())
+    return rows[0], rows[1], min(rows, key=lambda row: row.regret)
+
+
+def _named(choice: Any, with_regret: bool = False) -> Cell:
+    """Name an algorithm and a size, with how to set it underneath."""
+    name, _, setting = choice.algorithm.partition(", ")
+    setting = setting or ("paper" if name in design.REVISED else "either preset")
+    note = f"{setting}; {factor(choice.regret)}" if with_regret else setting
+    return Cell(f"{name}, {choice.pop_size}", note=note)

@@ -4,11 +4,13 @@ import time
 import timeit
 from collections.abc import Sequence
 from functools import cached_property, partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from prefcore import notebook as nb
+from prefcore import roi
 from prefcore.beyond import design
 from prefcore.beyond.effects import Effect, Finding, contrast, factor
 from prefcore.beyond.figures import plot_selections
@@ -47,7 +49,8 @@ class Selection(Question):
         if set(self.problems) & set(self.others):
             raise ValueError("other_problems: leave out those that are in problems.")
         plan = design.selection_plan(scope, algorithms, problems, n_obj, other_problems)
-        self.algorithm = design.listed(algorithms)[0]
+        names = design.listed(algorithms)
+        self.algorithm, self.timed = names[0], list(dict.fromkeys([names[0], names[-1]]))
         curves = design.curves_plan(scope, self.algorithm, problems, n_obj)
         super().__init__(scope, plan + curves, workers)
         self.curves = self.results_of(curves)
@@ -90,29 +93,39 @@ class Selection(Question):
         )
 
     def time_table(self) -> Table:
-        rows = []
-        for problem, point in instances_in(where(self.results, problem=self.problems[-1])):
-            archive = self._replay(problem, [SolutionSet("all", "UA")])["all"]
+        scope, rows = self.scope, []
+        instances = instances_in(where(self.results, problem=self.problems[-1]))
+        for algorithm, (problem, point) in product(self.timed, instances):
+            archive = self._replay(algorithm, problem, [SolutionSet("all", "UA")])["all"]
             front, wish = archive / problem.scale, np.array([point]) / problem.scale
-            arguments = (front, wish, self.scope.k, self.scope.radius, ITERATIONS, self.scope.seed)
-            row: dict[str, object] = {"m": problem.n_obj, "Archive": len(archive)}
+            sizes = f"{len(roi(front, wish, scope.radius)):,} of {len(front):,}"
+            row = {
+                "Archive": Cell(f"{algorithm}, m = {problem.n_obj}", note=f"{sizes} in the region")
+            }
+            arguments = (front, wish, scope.k, scope.radius, ITERATIONS, scope.seed)
             for label in ["IDSS", *_METHODS, *_CENTERS]:
                 select = partial(select_rows, *arguments, **_SETS[label].options)
-                seconds = min(timeit.repeat(select, timer=time.process_time, number=1, repeat=7))
-                row[label] = f"{1000 * seconds:.1f}"
+                seconds = min(timeit.repeat(select, timer=time.thread_time, number=1, repeat=5))
+                row[label] = Cell(f"{1000 * seconds:.1f}")
             rows.append(row)
-        caption = (
-            f"Milliseconds for one selection from the last archive of {self.algorithm} on"
-            f" {self.problems[-1]}."
+        caption = f"Milliseconds for one selection from a final archive on {self.problems[-1]}."
+        note = (
+            "Processor time, the least of five, on the machine that ran this page. A region with at"
+            " most k members needs no thinning, so the three methods then do the same. The fit"
+            " uses threaded linear algebra, which is much slower on a busy machine."
         )
-        note = "Processor time, the least of seven, on the machine that ran this page."
         return Table.from_frame(pd.DataFrame(rows), caption, note)
 
     def show_curves(self) -> None:
         shown = ["IDSS", "greedy IGD+", "fitted center", "oracle"]
+        figure = plot_curves(where(self.curves, solution_set=shown), "solution_set")
+        ticks = self.curves["evaluations"].drop_duplicates().sort_values().iloc[[0, 2, -1]]
+        for ax in figure.axes:
+            ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
         nb.show_figure(
-            plot_curves(where(self.curves, solution_set=shown), "solution_set"),
-            f"Mean IGD⁺-C of four selections from {self.algorithm}'s archives, with 95% bands.",
+            figure,
+            f"Mean IGD⁺-C of four selections from {self.algorithm}'s archives, with 95% bands."
+            " Where a line is missing, it lies under another.",
             "A panel for each instance, with a line for each selection of its score against the"
             " evaluations. The next table counts the steps at which a run's score rises.",
         )
@@ -139,7 +152,7 @@ class Selection(Question):
         scores = scores.pivot(index="run", columns="solution_set", values=SCORE)
         run = (scores["oracle"] / scores["IDSS"]).sort_values().index[len(scores) // 2]
         sets = [_SETS[label] for label in ("IDSS", "fitted center", "true center")]
-        chosen = self._replay(problem, sets, run)
+        chosen = self._replay(self.algorithm, problem, sets, run)
         nb.show_figure(
             plot_selections(problem, point, self.scope.radius, chosen),
             f"IDSS around the nearest member, the fitted center and the true center:"
@@ -206,8 +219,8 @@ class Selection(Question):
         )
 
     def _replay(
-        self, problem: BuiltinProblem, sets: list[SolutionSet], run: int = 0
+        self, algorithm: str, problem: BuiltinProblem, sets: list[SolutionSet], run: int = 0
     ) -> dict[str, np.ndarray]:
         parts = design.instances([problem.name], [problem.n_obj])
-        plan = self.scope.plan(algorithms=self.algorithm, solution_sets=sets, parts=parts)
+        plan = self.scope.plan(algorithms=algorithm, solution_sets=sets, parts=parts)
         return replay(plan, int(run))
