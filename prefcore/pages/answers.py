@@ -70,5 +70,8 @@ def say_certainty(best: pd.DataFrame, runs: int) -> None:
 def _medians(best: pd.DataFrame, by: str, phrase: str, unit: str = "") -> str:
     # The lower median is always a size that was tried.
     medians = best.groupby(by)["best"].quantile(0.5, interpolation="lower")
+    if len(medians) > 2 and medians.nunique() == 1:
+        ends = phrase.format(medians.index[0]), phrase.format(medians.index[-1])
+        return f"{medians.iloc[0]} {ends[0]}{unit}, {ends[1]} and in between"
     first, *others = (f"{size} {phrase.format(value)}" for value, size in medians.items())
     return listing([first + unit, *others])

@@ -14,6 +14,12 @@ from prefcore.study import Plan
 from prefcore.tables import Cell, Table, verdict_table
 
 _SIGNS = {"+": "better", "~": "no difference", "-": "worse"}
+_CAUSES = {
+    differences.NOISE: "Within the reach of chance",
+    differences.SHIFT: "Explained by g-NSGA-II's shifted values",
+    differences.SEARCH: "Traced to the search, though not to a cause in it",
+    differences.UNKNOWN: "Not explained",
+}
 _SPREAD = (
     {"Range of a rerun": "{low:.4f} to {high:.4f}", "Worst runs": "{worst_share:.0%}"},
     "Worst runs: the share of the mean here that comes from the worst tenth of the runs.",
@@ -157,9 +163,9 @@ def say_largest_size(report: Reproduction) -> None:
 def say_causes(found: pd.DataFrame) -> None:
     """Count the differences by cause."""
     counts = found["cause"].value_counts()
-    tally = listing(f"{count} “{cause}”" for cause, count in counts.items())
+    lines = [f"- {words}: {counts[cause]}" for cause, words in _CAUSES.items() if cause in counts]
     text = f"{len(found)} means differ from the printed ones by more than a factor of"
-    nb.say(f"{text} {agreement.FACTOR}." + f" By cause, there are {tally}." * bool(tally))
+    nb.say("\n".join([f"{text} {agreement.FACTOR}.", "", *lines]))
 
 
 def show_differences(found: pd.DataFrame, cause: str) -> None:

@@ -194,7 +194,10 @@ def _text(value: Any) -> str:
 
 
 def _html_cell(cell: Cell, prose: bool, style: str) -> str:
-    style += ";min-width:10em" if prose else ";white-space:nowrap"
+    if prose:
+        style += ";min-width:10em"
+    elif not cell.text.replace(" ", "").isalpha():
+        style += ";white-space:nowrap"
     if cell.shade:
         style += f";background:{_SHADES[cell.shade][0]};color:#111"
     text = f"<strong>{escape(cell.text)}</strong>" if cell.shade == "best" else escape(cell.text)
