@@ -3,10 +3,9 @@ import numpy as np
 import pytest
 
 import prefcore as pc
-from prefcore.beyond import sets
+from prefcore.beyond import fronts, sets
 from prefcore.beyond.centers import fitted_front, mean_of_nearest
-from prefcore.beyond.fronts import pool_front
-from prefcore.problems import get_problem
+from prefcore.problems import engineering, get_problem
 from prefcore.study import Snapshot
 
 
@@ -92,8 +91,19 @@ def test_separate_searches_spend_exactly_the_budget_and_serve_each_point(monkeyp
 
 def test_a_small_pool_is_repeatable_and_close_to_the_shipped_front():
     problem = get_problem("car-side-impact")
-    first, again = (pool_front(problem, 200, runs=2, max_evals=5000, rounds=50) for _ in range(2))
+    first, again = (
+        fronts.pool_front(problem, 200, runs=2, max_evals=5000, rounds=50) for _ in range(2)
+    )
     np.testing.assert_array_equal(first, again)
     F = problem.evaluate(first)
     assert len(F) == 200 and not problem.violation(first).any() and moocore.is_nondominated(F).all()
     assert pc.igd_plus(F / problem.scale, problem.front() / problem.scale) < 0.04
+
+
+def test_written_fronts_are_what_the_problems_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(fronts, "SIZES", dict.fromkeys(fronts.SIZES, 20))
+    monkeypatch.setattr(engineering, "FRONTS_FILE", tmp_path / "fronts.npz")
+    fronts.write_fronts(tmp_path / "fronts.npz", runs=1, max_evals=2000, rounds=4)
+    for name in fronts.SIZES:
+        problem = engineering.make(name)
+        assert len(problem.front()) == 20 and not problem.violation(problem.designs).any()

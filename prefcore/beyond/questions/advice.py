@@ -56,10 +56,10 @@ class Advice(Page):
         rows = where(self.results, algorithm=list(_STANDARD))
         return ranked_choices(rows, _INSTANCE)
 
-    def all_round_choice(self, evaluations: int) -> tuple[str, int]:
-        """Return the algorithm and the size that rank first over every instance."""
-        first = where(self.all_rounders, place=1, evaluations=evaluations).iloc[0]
-        return _STANDARD[first["algorithm"]], int(first["pop_size"])
+    def safest_choice(self, evaluations: int) -> tuple[str, int]:
+        """Return the algorithm and the size with the least regret over every instance."""
+        safest = _leaders(where(self.all_rounders, evaluations=evaluations))[-1]
+        return _STANDARD[safest.algorithm], int(safest.pop_size)
 
     def say_default(self) -> None:
         budgets: dict[str, list[int]] = {}
@@ -68,9 +68,9 @@ class Advice(Page):
             text = f"**{_STANDARD[first.algorithm]}** with a population of **{first.pop_size}**."
             if first.regret > CLOSE * safest.regret:
                 text += (
-                    f" But it can lose heavily: {_STANDARD[safest.algorithm]} with"
-                    f" {safest.pop_size} has a regret of {factor(safest.regret)} against"
-                    f" {factor(first.regret)}."
+                    f" But it scores {factor(first.worst)} times the best on its worst instance."
+                    f" **{_STANDARD[safest.algorithm]}** with **{safest.pop_size}** loses less on"
+                    " average."
                 )
             budgets.setdefault(text, []).append(int(first.evaluations))
         lines = [f"- {listing(counts)} evaluations: {text}" for text, counts in budgets.items()]
@@ -136,7 +136,7 @@ class Advice(Page):
             f"{first.evaluations:,}",
             _named(first),
             self._certainty(first.wins),
-            Cell(factor(first.regret), note=f"at worst {factor(first.worst)}"),
+            Cell(factor(first.regret), note=f"worst\N{NO-BREAK SPACE}{factor(first.worst)}"),
             _named(second),
             "the same" if safest.Index == first.Index else _named(safest, with_regret=True),
         ]

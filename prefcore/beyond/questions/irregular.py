@@ -155,13 +155,18 @@ class Irregular(Question):
     def say_answer(self) -> None:
         last = where(self.best, evaluations=self.scope.max_evals)
         medians = last.groupby("problem")["best"].quantile(0.5, interpolation="lower")
+        ways = [
+            ("raw", "raw units"),
+            ("normalized", "normalize=True"),
+            ("normalized", "true scale"),
+        ]
+        raw, normalized, true = (factors(self._scaled(*way), "problem", "on {}") for way in ways)
         nb.say(
-            "At the end of the search, the median of the best sizes is"
-            f" {listing(f'{size} on {name}' for name, size in medians.items())}."
-            " Ignoring the scales multiplies the score by"
-            f" {factors(self._scaled('raw', 'raw units'), 'problem', 'on {}')}."
-            " With `normalize=True` in search and selection, the factor is"
-            f" {factors(self._scaled('normalized', 'normalize=True'), 'problem', 'on {}')}."
+            "- At the end of the search, the median of the best population sizes is"
+            f" {listing(f'{size} on {name}' for name, size in medians.items())}.\n"
+            f"- Ignoring unequal scales multiplies the score by {raw}.\n"
+            f"- With `normalize=True` in search and selection, the factor is {normalized}.\n"
+            f"- If the selection is told the true scale instead, it is {true}."
         )
 
     def _scaled(self, search: str, selection: str) -> pd.DataFrame:

@@ -130,17 +130,21 @@ def side_by_side(judged: Mapping[str, pd.DataFrame], caption: str) -> Table:
     table = pd.DataFrame({"Claim": list(first["claim"] + ". " + first["statement"])})
     for title, frame in judged.items():
         table[title] = [
-            verdict_cell(row.verdict, f"{row.agreeing} of {row.cases}" if row.cases else "")
+            verdict_cell(
+                row.verdict, _unbroken(f"{row.agreeing} of {row.cases}") if row.cases else ""
+            )
             for row in frame.itertuples()
         ]
     return Table.from_frame(table, caption, "Under each verdict: the cases that agree.")
 
 
+def _unbroken(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def _effect_cell(effect: Effect) -> Cell:
     good = effect.ratio <= 1 / _NOTABLE and effect.high < 1
     bad = effect.ratio >= _NOTABLE and effect.low > 1
-    note = (
-        f"{factor(effect.low)}–{factor(effect.high)}; "
-        f"+{effect.better} −{effect.worse} of {effect.cases}"
-    )
+    spread = f"{factor(effect.low)}\N{WORD JOINER}–\N{WORD JOINER}{factor(effect.high)}"
+    note = f"{spread}; {_unbroken(f'+{effect.better} −{effect.worse} of {effect.cases}')}"
     return Cell(factor(effect.ratio), "good" if good else "bad" if bad else "", note)

@@ -79,7 +79,7 @@ class RealProblems(Question):
             (
                 problem.name,
                 problem.n_var,
-                ", ".join(f"{value:,.10g}" for value in point),
+                ", ".join(f"{value:.10g}" for value in point),
                 len(problem.front(10**9)),
                 len(problem.roi_points(point, self.scope.radius)),
             )
@@ -127,12 +127,15 @@ class RealProblems(Question):
             )
 
     def scale_table(self) -> Table:
-        parts = [self.estimated_scale.assign(comparison="first points: to the true scale")]
-        for base, name in [(design.TRUE_UNITS.label, "the true scale"), ("POP", "POP")]:
+        parts = [self.estimated_scale.assign(comparison="usual points: to true scale")]
+        for base, name in [(design.TRUE_UNITS.label, "true scale"), ("POP", "POP")]:
             rows = where(self.demanding, solution_set=["UA-PP", base])
             found = contrast(rows, "solution_set", base, paired=base != "POP")
-            parts.append(found.assign(comparison=f"demanding points: to {name}"))
-        caption = "UA-PP with normalize=True relative to other sets, over the algorithms."
+            parts.append(found.assign(comparison=f"demanding: to {name}"))
+        caption = (
+            "UA-PP with normalize=True relative to other sets, over the algorithms. The demanding"
+            f" points have {self.scope.runs} further runs a cell."
+        )
         return effect_table(pd.concat(parts), "comparison", "problem", caption)
 
     def show_population(self) -> None:

@@ -14,7 +14,13 @@ from prefcore import roi
 from prefcore.beyond import design
 from prefcore.beyond.effects import Effect, Finding, contrast, factor
 from prefcore.beyond.figures import plot_selections
-from prefcore.beyond.questions.page import Question, by_objectives, effect_table, instances_in
+from prefcore.beyond.questions.page import (
+    Question,
+    by_objectives,
+    effect_table,
+    factors,
+    instances_in,
+)
 from prefcore.beyond.sets import select_rows
 from prefcore.pages.experiment import where
 from prefcore.paper.claims import ALWAYS, AS_A_RULE, MOSTLY
@@ -199,24 +205,23 @@ class Selection(Question):
         ]  # fmt: skip
 
     def say_answer(self) -> None:
-        effect = {label: Effect.of(self.late(label)) for label in list(_SETS)[1:]}
-        fitted, true, oracle = (
-            effect[name].ratio for name in ("fitted center", "true center", "oracle")
+        greedy, oracle, true, fitted = (
+            Effect.of(self.late(label))
+            for label in ("greedy IGD+", "oracle", "true center", "fitted center")
         )
-        shares = ""
-        if 0 < oracle < 1:
-            by_true, by_fitted = np.log([true, fitted]) / np.log(oracle)
-            shares = (
-                f" On a logarithmic scale the true center closes {by_true:.0%} of the gap to the"
-                f" oracle, and the fitted one {by_fitted:.0%}."
-            )
-        elsewhere = Effect.of(self.late("fitted center", self.others)) if self.others else None
-        nb.say(
-            f"Relative to IDSS, greedy IGD⁺ selection scores {effect['greedy IGD+']}, and the"
-            f" oracle {effect['oracle']}. The true center gives {factor(true)} and the fitted"
-            f" center {effect['fitted center']}.{shares}"
-            + (f" On the other problems the fitted center scores {elsewhere}." if elsewhere else "")
-        )
+        monotone = (self.rises["any"] == 0).groupby("solution_set").mean()
+        lines = [
+            f"Greedy IGD⁺ selection multiplies IDSS's score by {greedy}. With it,"
+            f" {monotone['greedy IGD+']:.0%} of the runs are monotone, against"
+            f" {monotone['IDSS']:.0%} with IDSS.",
+            f"An oracle that knows the true region reaches {factor(oracle.ratio)}. Knowing only"
+            f" the region's center gives {factor(true.ratio)}.",
+            f"A center estimated from a surface fitted to the archive gives {fitted}.",
+        ]
+        if self.others:
+            elsewhere = factors(self.late("fitted center", self.others), "problem", "on {}")
+            lines[-1] += f" On problems that it was not designed on, it gives {elsewhere}."
+        nb.say("\n".join(f"- {line}" for line in lines))
 
     def _replay(
         self, algorithm: str, problem: BuiltinProblem, sets: list[SolutionSet], run: int = 0

@@ -137,9 +137,11 @@ class Settings(Question):
         contrasts = by_objectives(contrast(rows, "algorithm", "R-NSGA-II"))
         return effect_table(contrasts, "algorithm", "group", caption)
 
-    def survival_table(self) -> Table:
+    @cached_property
+    def judged(self) -> dict[str, pd.DataFrame]:
+        """The paper's claims under each line-up."""
         sized = where(self.results, solution_set="UA-PP", pop_size=self.pop_sizes)
-        judged = {
+        return {
             name: pd.concat(
                 [
                     judge("RQ1", compare_sets(_lineup(self.final(), name))),
@@ -148,7 +150,9 @@ class Settings(Question):
             )
             for name in LINEUPS
         }
-        return side_by_side(judged, "The paper's answers to RQ1 and RQ2 under each line-up.")
+
+    def survival_table(self) -> Table:
+        return side_by_side(self.judged, "The paper's answers to RQ1 and RQ2 under each line-up.")
 
     def gain_table(self) -> Table:
         found = contrast(self.by_epsilon, "solution_set", "POP")
@@ -189,12 +193,15 @@ class Settings(Question):
         revised = self.presets[self.presets["algorithm"] != design.DIVIDING.label]
         revised = revised.assign(algorithm=revised["algorithm"].map(_STANDARD))
         spread = self.epsilon_spread.median()
+        same = self.judged["paper"]["verdict"] == self.judged["standard"]["verdict"]
         nb.say(
-            "The standard preset multiplies the score by"
-            f" {factors(revised, 'algorithm', 'for {}')}."
-            f" On the median instance, R-NSGA-II's worst ε scores {factor(spread['POP'])} times its"
-            f" best if the population is judged, and {factor(spread['UA-PP'])} times if UA-PP is."
-            " Against plain NSGA-II, preference during the search multiplies the score by"
+            "- The standard preset multiplies the score by"
+            f" {factors(revised, 'algorithm', 'for {}')}.\n"
+            f"- {same.sum()} of the paper's {len(same)} claims on RQ1 and RQ2 get the same verdict"
+            " under both presets.\n"
+            f"- On the median instance, R-NSGA-II's worst ε scores {factor(spread['POP'])} times"
+            f" its best by the population, and {factor(spread['UA-PP'])} times by the archive.\n"
+            "- Against plain NSGA-II, preference during the search multiplies the score by"
             f" {factors(self.control, 'n_obj', 'with {} objectives')}."
         )
 
