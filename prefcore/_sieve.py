@@ -50,7 +50,7 @@ class Sieve:
                     np.resize(self._bins, (room, points.shape[1])),
                 )
             # The search moves on. Cut again once stale bins have cost more than that does.
-            if wasted > 2 * size + 8 * BATCH:
+            if wasted > 4 * size + 16 * BATCH:
                 edges = self._new_edges(points, batch, size)
                 _rebin(points, self._rows[:size], self._bins, self._edges, edges)
                 self._counts[_WASTED] = 0

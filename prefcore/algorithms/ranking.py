@@ -7,7 +7,6 @@ from prefcore._lanes import (
     WIDTH,
     bit_count,
     by_objective,
-    filled,
     leading_zeros,
     load,
     maximum,
@@ -155,8 +154,9 @@ def _relation(F: np.ndarray, cost: np.ndarray, margin: float) -> tuple[np.ndarra
     beaten_by = np.zeros(beats.shape, np.uint16)
     for row in range(len(F)):
         for block in range((row + WIDTH - 1) // WIDTH):
-            start, most, least = block * WIDTH, filled(0.0), filled(0.0)
-            for j in range(F.shape[1]):
+            start = block * WIDTH
+            most = least = load(table, 0, start) - F[row, 0]
+            for j in range(1, F.shape[1]):
                 lead = load(table, j, start) - F[row, j]
                 most, least = maximum(lead, most), minimum(lead, least)
             better, worse = most > 0.0, least < 0.0

@@ -18,7 +18,7 @@ from prefcore.problems import BuiltinProblem
 from prefcore.problems.user import Task, as_task
 
 # The compiled loop hands back control this often, for Ctrl-C and the progress bar.
-_STRETCH = 8192
+_STRETCH = 16_384
 
 
 def optimize(
@@ -144,7 +144,7 @@ def optimize(
 def _drive_compiled(search: Search, problem: BuiltinProblem, report: Callable[[int], Any]) -> None:
     advance = compiled_loop(search.state, search.algorithm, problem, search.signs)
     # Fresh memory costs a tenth of a run if the archive has to ask for it again and again.
-    search.archive._make_room(int(min(search.remaining, 8 * _STRETCH)))
+    search.archive._make_room(int(min(search.remaining, 4 * _STRETCH)))
     while search.remaining:
         before = search.archive.n_added
         X, F, CV, n_last = advance(int(min(search.until_next_duty, _STRETCH)))

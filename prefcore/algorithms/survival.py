@@ -14,14 +14,22 @@ def contenders(state: State, n_children: int) -> tuple[np.ndarray, np.ndarray]:
     If none is feasible, the least violating one stands in, so that there is always one to rank.
     See `keep_fittest` for an example.
     """
-    rows, count, least = np.empty(state.counts[N_PARENTS] + n_children, np.int64), 0, 0
+    rows = np.empty(state.counts[N_PARENTS] + n_children, np.int64)
+    count = _find_feasible(state.CV, rows)
+    return rows[:count], take(state.F, rows[:count])
+
+
+@kernel(_nrt=False)
+def _find_feasible(CV: np.ndarray, rows: np.ndarray) -> int:
+    count = least = 0
     for row in range(len(rows)):
         rows[count] = row
-        count += state.CV[row] == 0
-        least = row if state.CV[row] < state.CV[least] else least
+        count += CV[row] == 0
     if count == 0:
-        rows[0], count = least, 1
-    return rows[:count], take(state.F, rows[:count])
+        for row in range(len(rows)):
+            least = row if CV[row] < CV[least] else least
+        rows[0] = least
+    return max(count, 1)
 
 
 @kernel
@@ -42,32 +50,46 @@ def keep(
     claims = state.CV[:n_rows].copy()
     for front in fronts:
         room = len(survivors) - count
-        order = np.arange(len(front))
         if len(front) > room:
             order = ascending(take(fitness.reshape(-1, 1), front).ravel())[:room]
-        for i in order:
-            row = survivors[count] = rows[front[i]]
-            state.fitness[row], claims[row] = fitness[front[i]], -1.0
+            for i in range(room):
+                order[i] = front[order[i]]
+            front = order
+        for i in front:
+            row = survivors[count] = rows[i]
+            state.fitness[row], claims[row] = fitness[i], -1.0
             count += 1
     if count < len(survivors):
         by_violation = ascending(claims)  # those already kept come first
         for place in range(count, len(survivors)):
             survivors[place] = by_violation[place]
 
-    X, F, CV = take(state.X, survivors), take(state.F, survivors), state.CV.copy()
-    ids, merit = state.ids.copy(), state.fitness.copy()
-    for place, row in enumerate(survivors):
-        state.CV[place], state.ids[place], state.fitness[place] = CV[row], ids[row], merit[row]
-    _overwrite(state.X, X)
-    _overwrite(state.F, F)
-    _overwrite(state.judged, F)
+    _move_to_front(state, survivors, np.empty(len(survivors) * state.X.shape[1] + state.F.size))
 
 
-@kernel
-def _overwrite(table: np.ndarray, first_rows: np.ndarray) -> None:
-    target = table.ravel()
-    for i, value in enumerate(first_rows.ravel()):
-        target[i] = value
+@kernel(_nrt=False)
+def _move_to_front(state: State, rows: np.ndarray, spare: np.ndarray) -> None:
+    """Make `rows` the first rows of each array, going by way of `spare`."""
+    for table in (state.X, state.F):
+        width = table.shape[1]
+        for place, row in enumerate(rows):
+            for j in range(width):
+                spare[np.uint64(place * width + j)] = table[np.uint64(row), j]
+        for i in range(len(rows) * width):
+            table.flat[i] = spare[i]
+    for i in range(len(rows) * state.F.shape[1]):
+        state.judged.flat[i] = spare[i]
+    _reorder(state.CV, rows, spare)
+    _reorder(state.fitness, rows, spare)
+    _reorder(state.ids, rows, spare)
+
+
+@kernel(_nrt=False)
+def _reorder(values: np.ndarray, rows: np.ndarray, spare: np.ndarray) -> None:
+    for place, row in enumerate(rows):
+        spare[place] = values[row]
+    for place in range(len(rows)):
+        values[place] = spare[place]
 
 
 @kernel
