@@ -45,4 +45,5 @@ parts:
       - file: book/file-formats
       - file: book/study-format
       - file: notebooks/benchmarks
+      - file: book/contributing
       - file: book/bibliography

@@ -1,0 +1,37 @@
+"""The README repeats the book's headline figures by hand. These tests keep them true."""
+
+import re
+from pathlib import Path
+
+from prefcore import paper
+from prefcore.pages.benchmarks import stored
+from prefcore.paper.reproduction import Reproduction
+
+ROOT = Path(__file__).parents[1]
+README = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+
+
+def test_the_reproduction_figures_are_the_computed_ones():
+    found = Reproduction(paper.results())
+    count, means = found.verdicts["verdict"].value_counts(), found.rq1_agreement.iloc[-1]
+    assert (
+        f"paper's {count.sum()}, {count['holds']} hold, {count['partly']} holds partly and "
+        f"{count['does not hold']} does not"
+    ) in README
+    assert f"{means['close']} of {means['cases']} are within" in README
+    assert f"{means['equal_marks']} of {means['cases']} significance marks" in README
+    assert f"Kendall τ of {found.rq2_agreement.iloc[-1]['tau']:.2f}" in README
+
+
+def test_the_speed_figures_are_the_stored_ones():
+    groups = stored()
+    rows = [row for row in groups["algorithms"]["rows"] if row["name"].endswith(" 100")]
+    speedups = [row["theirs"] / row["ours"] for row in rows]
+    assert f"{min(speedups):.0f} to {max(speedups):.0f} times faster" in README
+    assert f"costs {groups['study']['rows'][0]['ours']:.2f} s" in README
+
+
+def test_links_lead_to_files():
+    targets = re.findall(r'(?:\]\(|src=")(?!https:)([^)"]+)', README)
+    assert targets
+    assert [target for target in targets if not (ROOT / target).exists()] == []
