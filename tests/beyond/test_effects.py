@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from prefcore.beyond.effects import Effect, Finding, contrast, verdicts
-from prefcore.beyond.questions.advice import ranked_choices
+from prefcore.pages.beyond.advice import ranked_choices
 from prefcore.paper.claims import AS_A_RULE
 from prefcore.study.statistics import compare
 

@@ -13,15 +13,15 @@ from prefcore import notebook as nb
 from prefcore import roi
 from prefcore.beyond import design
 from prefcore.beyond.effects import Effect, Finding, contrast, factor
-from prefcore.beyond.figures import plot_selections
-from prefcore.beyond.questions.page import (
+from prefcore.beyond.sets import select_rows
+from prefcore.pages.beyond.figures import plot_selections
+from prefcore.pages.beyond.page import (
     Question,
     by_objectives,
     effect_table,
     factors,
     instances_in,
 )
-from prefcore.beyond.sets import select_rows
 from prefcore.pages.experiment import where
 from prefcore.paper.claims import ALWAYS, AS_A_RULE, MOSTLY
 from prefcore.paper.design import ITERATIONS

@@ -11,7 +11,7 @@ from prefcore import notebook as nb
 from prefcore.algorithms import PAPER_ALGORITHMS
 from prefcore.beyond import design
 from prefcore.beyond.effects import CLOSE, FEWEST_RUNS, factor
-from prefcore.beyond.questions.page import Page
+from prefcore.pages.beyond.page import Page
 from prefcore.pages.experiment import listing, where
 from prefcore.plots.panels import instance_names
 from prefcore.study.statistics import SCORE, rank, ratio

@@ -10,7 +10,7 @@ import nbformat
 import pytest
 
 from prefcore.beyond import design
-from prefcore.beyond.questions import page
+from prefcore.pages.beyond import page
 from prefcore.study import get_results, read_results
 from prefcore.study.shipped import shipped_folders
 

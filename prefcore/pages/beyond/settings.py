@@ -10,8 +10,8 @@ from prefcore import notebook as nb
 from prefcore.algorithms import PAPER_ALGORITHMS, get_algorithm
 from prefcore.beyond import design
 from prefcore.beyond.effects import Finding, contrast, factor
-from prefcore.beyond.figures import plot_response
-from prefcore.beyond.questions.page import (
+from prefcore.pages.beyond.figures import plot_response
+from prefcore.pages.beyond.page import (
     Question,
     by_objectives,
     effect_table,

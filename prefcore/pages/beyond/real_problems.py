@@ -10,8 +10,8 @@ import pandas as pd
 from prefcore import notebook as nb
 from prefcore.beyond import design, fronts
 from prefcore.beyond.effects import CLOSE, Finding, contrast
-from prefcore.beyond.figures import plot_selections
-from prefcore.beyond.questions.page import (
+from prefcore.pages.beyond.figures import plot_selections
+from prefcore.pages.beyond.page import (
     Question,
     effect_table,
     factors,

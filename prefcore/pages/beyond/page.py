@@ -9,7 +9,7 @@ import pandas as pd
 from prefcore import notebook as nb
 from prefcore.beyond.design import Scope
 from prefcore.beyond.effects import Effect, Finding, factor, verdicts
-from prefcore.beyond.figures import plot_regions, plot_response
+from prefcore.pages.beyond.figures import plot_regions, plot_response
 from prefcore.pages.experiment import listing, ref_points_of, where
 from prefcore.problems import BuiltinProblem, get_problem
 from prefcore.study import Plan, get_results
