@@ -259,8 +259,8 @@ def padded(rows: int, columns: int, fill: float) -> np.ndarray:
 def by_objective(points: np.ndarray, fill: float) -> np.ndarray:
     """Return `points` transposed, so that a lane is a point, and padded with `fill`."""
     table = padded(points.shape[1], len(points), fill)
-    for i in range(len(points)):
-        for j in range(points.shape[1]):
+    for j in range(points.shape[1]):
+        for i in range(len(points)):
             table[j, i] = points[i, j]
     return table
 

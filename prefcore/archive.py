@@ -195,6 +195,14 @@ class Archive:
         archive._ids[: len(ids)], archive._n_added = ids, n_added
         return archive
 
+    def _next_rows(self, count: int, n_var: int) -> np.ndarray:
+        """Lend the place where the next decision vectors will go. `add` then has none to copy."""
+        if self._n_stored + count > len(self._alive):
+            self._make_room(count)
+        if self._X is None:
+            self._X = np.zeros((len(self._alive), n_var))
+        return self._X[self._n_stored : self._n_stored + count]
+
     def _members(self) -> np.ndarray:
         self._index_up_to(self._n_stored)
         return self._alive[: self._n_stored]

@@ -104,17 +104,17 @@ def _linked(state_type: Any, *steps: Any) -> tuple[Any, list[Any]]:
 
 def compiled_loop(
     state: State, algorithm: Algorithm, problem: BuiltinProblem, signs: np.ndarray
-) -> Callable[[int], tuple[np.ndarray, np.ndarray, np.ndarray, int]]:
+) -> Callable[[int, np.ndarray], tuple[np.ndarray, np.ndarray, np.ndarray, int]]:
     """Return a function that evaluates at least `count` more solutions without leaving C speed.
 
+    It takes `count` and room for the decision vectors of that many and one population more.
     It returns their X, F and CV, and the size of the last batch. That batch has not been told,
     because the budget or a checkpoint may cut it short.
     """
     run, steps = _linked(numba.typeof(state), algorithm.breed, algorithm.survive, problem.kernel)
 
-    def advance(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
-        room = count + state.pop_size
-        X, F, CV = np.empty((room, problem.n_var)), np.empty((room, problem.n_obj)), np.empty(room)
+    def advance(count: int, X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+        F, CV = np.empty((len(X), problem.n_obj)), np.empty(len(X))
         logged, n_last = run(state, *steps, problem.parameters, signs, X, F, CV, count)
         return X[:logged], F[:logged], CV[:logged], n_last
 

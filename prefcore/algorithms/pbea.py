@@ -45,21 +45,27 @@ def survive(state: State, n_children: int) -> None:
     largest = _largest_indicator(F, divisors)
     for b in range(len(F)):
         rates[0, b] = -1 / (divisors[b] * largest * kappa)
-    # Terms are computed again on removal, which is faster than fetching them from a large matrix.
+    # A removal needs its terms again. Past the size of the cache, computing beats fetching.
+    kept_terms = np.empty((len(F) if len(F) <= 400 else 0, table.shape[1]))
     fitness = padded(1, len(F), np.inf)
     for start in range(0, len(F), WIDTH):
         sums = filled(0.0)
         for a in range(len(F)):
             itself = 1 << (a - start) if 0 <= a - start < WIDTH else 0
-            sums -= where(itself, 0.0, _terms(F, a, table, rates, start))
+            terms = _terms(F, a, table, rates, start)
+            sums -= where(itself, 0.0, terms)
+            if len(kept_terms):
+                store(kept_terms, a, start, terms)
         store(fitness, 0, start, where((1 << min(WIDTH, len(F) - start)) - 1, sums, np.inf))
     for _ in range(len(F) - state.pop_size):
         worst = argmin(fitness, 0)
         fitness[0, worst] = np.inf
         for start in range(0, len(F), WIDTH):
-            store(
-                fitness, 0, start, load(fitness, 0, start) + _terms(F, worst, table, rates, start)
-            )
+            if len(kept_terms):
+                terms = load(kept_terms, worst, start)
+            else:
+                terms = _terms(F, worst, table, rates, start)
+            store(fitness, 0, start, load(fitness, 0, start) + terms)
 
     burden = np.empty(len(F))  # smaller is better, and the removed are last
     for b in range(len(F)):

@@ -5,15 +5,19 @@ import numpy as np
 from prefcore._compile import kernel
 from prefcore._lanes import (
     WIDTH,
-    bit_count,
     by_objective,
+    filled,
+    largest,
     leading_zeros,
     load,
     maximum,
     minimum,
     padded,
+    smallest,
+    sqrt,
+    store,
+    where,
 )
-from prefcore.region import extent
 
 
 @kernel
@@ -27,15 +31,19 @@ def places(values: np.ndarray) -> np.ndarray:
     >>> places(np.array([0.7, 0.1, 0.7, 0.3]))
     array([2, 0, 3, 1])
     """
-    table = padded(1, len(values), np.inf)
+    table = padded(2, len(values), np.inf)  # the values, and how many are smaller than each
     for i in range(len(values)):
         table[0, i] = values[i] if values[i] < np.inf else np.inf
+    for start in range(0, len(values), WIDTH):
+        lanes, even, odd = load(table, 0, start), filled(0.0), filled(0.0)
+        for i in range((len(values) + 1) // 2):  # two counts, so that neither waits for the other
+            even = where(lanes > table[0, 2 * i], even + 1.0, even)
+            odd = where(lanes > table[0, 2 * i + 1], odd + 1.0, odd)
+        store(table, 1, start, even + odd)
     result, ties = np.empty(len(values), np.int64), np.zeros(len(values), np.int64)
     for i in range(len(values)):
-        smaller, value = 0, table[0, i]
-        for start in range(0, len(values), WIDTH):
-            smaller += bit_count(load(table, 0, start) < value)
-        result[i] = smaller + ties[smaller]
+        smaller = np.uint64(table[1, i])
+        result[i] = np.int64(smaller) + ties[smaller]
         ties[smaller] += 1
     return result
 
@@ -63,15 +71,18 @@ def take(table: np.ndarray, rows: np.ndarray) -> np.ndarray:
 @kernel
 def weighted_distances(F: np.ndarray, ref_point: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Return sqrt(sum w ((f - z) / range)^2) for each row, with the ranges of `F`."""
-    span = extent(F)[1]
-    result = np.empty(len(F))
-    for i in range(len(F)):
-        squared = 0.0
-        for j in range(F.shape[1]):
-            gap = (F[i, j] - ref_point[j]) / span[j]
-            squared += weights[j] * gap * gap
-        result[i] = np.sqrt(squared)
-    return result
+    table, result = by_objective(F, np.nan), padded(1, len(F), 0.0)
+    for j in range(F.shape[1]):
+        low, high = filled(np.inf), filled(-np.inf)
+        for start in range(0, len(F), WIDTH):
+            low, high = minimum(load(table, j, start), low), maximum(load(table, j, start), high)
+        span = largest(high) - smallest(low)
+        for start in range(0, len(F), WIDTH):
+            gap = (load(table, j, start) - ref_point[j]) / (span if span > 0 else 1.0)
+            store(result, 0, start, load(result, 0, start) + weights[j] * gap * gap)
+    for start in range(0, len(F), WIDTH):
+        store(result, 0, start, sqrt(load(result, 0, start)))
+    return result[0, : len(F)]
 
 
 @kernel
@@ -93,7 +104,7 @@ def crowding(F: np.ndarray) -> np.ndarray:
 @kernel
 def pareto_fronts(F: np.ndarray, n_keep: int) -> list[np.ndarray]:
     """Sort rows into Pareto fronts, best first, until these hold at least `n_keep` rows."""
-    return fronts(F, np.zeros(len(F)), np.inf, n_keep)
+    return sort_into_fronts(F, F[:0].ravel(), np.inf, n_keep, 0)
 
 
 @kernel
@@ -113,13 +124,16 @@ def pareto_ranks(F: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def fronts(F: np.ndarray, cost: np.ndarray, margin: float, n_keep: int) -> list[np.ndarray]:
+def sort_into_fronts(
+    F: np.ndarray, cost: np.ndarray, margin: float, n_keep: int, n_settled: int
+) -> list[np.ndarray]:
     """Sort into fronts where, if neither dominates, a cost lower by more than `margin` wins.
 
     That relation can have cycles. So a front is built in one pass: a candidate meets the members,
     newest first, evicts those that it beats, and is turned away by the first that beats it.
+    The first `n_settled` rows are known not to beat each other. An infinite margin needs no costs.
     """
-    beats, beaten_by = _relation(F, cost, margin)
+    beats, beaten_by = _relation(F, cost, margin, n_settled)
     waiting, n_waiting = np.arange(len(F)), len(F)
     front = np.empty(beats.shape[1], np.int64)  # one bit a row
     result = []
@@ -128,7 +142,7 @@ def fronts(F: np.ndarray, cost: np.ndarray, margin: float, n_keep: int) -> list[
             front[word] = 0
         for i in range(n_waiting):
             row = waiting[i]
-            for word in range(row >> 6, -1, -1):
+            for word in range(row >> 6 if row >= n_settled else -1, -1, -1):
                 evicted, stoppers = beats[row, word], beaten_by[row, word] & front[word]
                 if stoppers:
                     front[word] &= ~(evicted & (-1 << (63 - leading_zeros(stoppers))))
@@ -147,12 +161,14 @@ def fronts(F: np.ndarray, cost: np.ndarray, margin: float, n_keep: int) -> list[
 
 
 @kernel
-def _relation(F: np.ndarray, cost: np.ndarray, margin: float) -> tuple[np.ndarray, np.ndarray]:
+def _relation(
+    F: np.ndarray, cost: np.ndarray, margin: float, first_row: int
+) -> tuple[np.ndarray, np.ndarray]:
     """For each row, one bit an earlier row: which it beats, and which beat it."""
     table, costs = by_objective(F, 0.0), by_objective(cost.reshape(-1, 1), 0.0)
     beats = np.zeros((len(F), (len(F) + 63) // 64 * 4), np.uint16)  # one entry a block of lanes
     beaten_by = np.zeros(beats.shape, np.uint16)
-    for row in range(len(F)):
+    for row in range(first_row, len(F)):
         for block in range((row + WIDTH - 1) // WIDTH):
             start = block * WIDTH
             most = least = load(table, 0, start) - F[row, 0]

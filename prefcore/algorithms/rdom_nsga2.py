@@ -2,7 +2,7 @@
 
 from prefcore._compile import kernel
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
-from prefcore.algorithms.ranking import fronts, weighted_distances
+from prefcore.algorithms.ranking import sort_into_fronts, weighted_distances
 from prefcore.algorithms.state import State
 from prefcore.algorithms.survival import contenders, crowding_by_front, keep
 
@@ -13,8 +13,8 @@ def survive(state: State, n_children: int) -> None:
     rows, F = contenders(state, n_children)
     distance = weighted_distances(F, state.ref_points[0], state.weights)
     margin = state.options[0] * (distance.max() - distance.min())
-    r_fronts = fronts(F, distance, margin, state.pop_size)
-    keep(state, n_children, rows, r_fronts, crowding_by_front(F, r_fronts))
+    fronts = sort_into_fronts(F, distance, margin, state.pop_size, 0)
+    keep(state, n_children, rows, fronts, crowding_by_front(F, fronts))
 
 
 ALGORITHM = Algorithm(

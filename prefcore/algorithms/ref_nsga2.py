@@ -3,11 +3,11 @@
 import numpy as np
 
 from prefcore._compile import kernel
-from prefcore._lanes import WIDTH, absolute, by_objective, load, store
+from prefcore._lanes import WIDTH, absolute, load, padded, store
 from prefcore._random import shuffle
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
-from prefcore.algorithms.ranking import pareto_fronts, places, take, weighted_distances
-from prefcore.algorithms.state import N_PARENTS, State
+from prefcore.algorithms.ranking import places, sort_into_fronts, take, weighted_distances
+from prefcore.algorithms.state import N_PARENTS, N_SETTLED, State
 from prefcore.algorithms.survival import contenders, keep
 from prefcore.region import extent
 
@@ -21,7 +21,10 @@ def survive(state: State, n_children: int) -> None:
         n_parents += row < state.counts[N_PARENTS]
     parents_range = extent(F[:n_parents] if n_parents else F)[1]
 
-    fronts, fitness = pareto_fronts(F, state.pop_size), np.full(len(F), np.inf)
+    # The parents that came from the first front need not be compared with each other again.
+    fronts = sort_into_fronts(F, F[:0].ravel(), np.inf, state.pop_size, state.counts[N_SETTLED])
+    state.counts[N_SETTLED] = min(len(fronts[0]), state.pop_size)
+    fitness = np.full(len(F), np.inf)
     for front in fronts:
         members = take(F, front)
         cleared = clear(members, parents_range, state.options[0], state.random)
@@ -38,16 +41,18 @@ def clear(F: np.ndarray, span: np.ndarray, epsilon: float, random: np.ndarray) -
     """Visit the rows in random order. Each that is not yet cleared clears those within epsilon."""
     order = np.arange(len(F))
     shuffle(random, order, len(F))
-    table = by_objective(take(F, order), np.inf)
+    table = padded(F.shape[1], len(F), np.inf)
     for j in range(F.shape[1]):
+        for turn in range(len(F)):
+            table[j, turn] = F[np.uint64(order[turn]), j]
         for start in range(0, len(F), WIDTH):
             store(table, j, start, load(table, j, start) / span[j])
     cleared, marks = np.empty(len(F), np.int64), np.zeros(table.shape[1] // WIDTH, np.int64)
     for turn, row in enumerate(order):
-        cleared[row] = (marks[turn // WIDTH] >> (turn % WIDTH)) & 1
+        cleared[row], first = (marks[turn // WIDTH] >> (turn % WIDTH)) & 1, table[0, turn]
         if not cleared[row]:
             for block in range((turn + 1) // WIDTH, len(marks)):
-                distance = absolute(load(table, 0, block * WIDTH) - table[0, turn])
+                distance = absolute(load(table, 0, block * WIDTH) - first)
                 if distance < epsilon:  # one objective rules out most blocks
                     for j in range(1, F.shape[1]):
                         distance += absolute(load(table, j, block * WIDTH) - table[j, turn])

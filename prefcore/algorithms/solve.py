@@ -143,11 +143,14 @@ def optimize(
 
 def _drive_compiled(search: Search, problem: BuiltinProblem, report: Callable[[int], Any]) -> None:
     advance = compiled_loop(search.state, search.algorithm, problem, search.signs)
-    # Fresh memory costs a tenth of a run if the archive has to ask for it again and again.
-    search.archive._make_room(int(min(search.remaining, 4 * _STRETCH)))
+    pop_size = search.state.pop_size
+    # Growing the archive step by step, and copying X into it, would each cost a tenth of a run.
+    search.archive._next_rows(int(min(search.remaining, 4 * _STRETCH)) + pop_size, problem.n_var)
     while search.remaining:
         before = search.archive.n_added
-        X, F, CV, n_last = advance(int(min(search.until_next_duty, _STRETCH)))
+        count = int(min(search.until_next_duty, _STRETCH))
+        room = search.archive._next_rows(count + pop_size, problem.n_var)
+        X, F, CV, n_last = advance(count, room)
         told = slice(len(F) - n_last)
         last = slice(told.stop, int(min(len(F), search.remaining)))
         search.archive.add(F[told], X[told], CV[told])

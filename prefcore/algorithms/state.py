@@ -6,8 +6,8 @@ import numpy as np
 
 from prefcore._random import stream
 
-# Entries of State.counts. The last two are for a steady-state algorithm's own use.
-N_PARENTS, N_EVALS, TURN, SCOPE = range(4)
+# Entries of State.counts. The last three are for the algorithm's own use.
+N_PARENTS, N_EVALS, N_SETTLED, TURN, SCOPE = range(5)
 
 
 class State(NamedTuple):
@@ -99,7 +99,7 @@ def new_state(
         options=np.array([settings[name] for name in own_options], float),
         tables=np.zeros((0, 0, 0)),
         indices=np.zeros((0, 0), np.int64),
-        counts=np.zeros(4, np.int64),
+        counts=np.zeros(5, np.int64),
         random=stream(seed),
     )
 

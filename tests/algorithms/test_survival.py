@@ -4,7 +4,7 @@ from math import comb
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import prefcore as pc
@@ -12,6 +12,7 @@ from prefcore._random import shuffle, stream
 from prefcore.algorithms import ranking
 from prefcore.algorithms.nums_mapping import map_towards
 from prefcore.algorithms.ref_nsga2 import clear
+from prefcore.algorithms.state import N_SETTLED
 from prefcore.algorithms.weights import energy_weights
 
 seeds, sizes = st.integers(0, 2**32), st.integers(4, 45)
@@ -156,6 +157,7 @@ def test_g_dominance_and_the_shift_that_stands_in_for_it(seed, size):
 
 
 @given(seeds, sizes)
+@example(0, 210)  # too large for the table of terms
 def test_pbea(seed, size):
     F, survivors = one_generation("PBEA", size, seed)
     s = ((F - Z) / 3).max(axis=1) + 1e-5 * (F - Z).sum(axis=1)
@@ -235,3 +237,17 @@ def test_a_nums_child_replaces_two_of_the_members_that_it_improves_on(divide):
         assert replaced.sum() == (replaced & improved).sum() == min(2, improved.sum())
         counts.add(replaced.sum())
     assert counts == {0, 1, 2}
+
+
+@pytest.mark.parametrize("size", [7, 40, 230])
+def test_what_is_remembered_between_generations_changes_nothing(size):
+    optimizer, random = pc.Optimizer([(0, 1)], Z, pop_size=size), np.random.default_rng(0)
+    forgetful = pc.Optimizer([(0, 1)], Z, pop_size=size)
+    for share_feasible in (0, 0.1, 0.5, 1, 1, 1, 1, 1):
+        F, G = random.random((size, 3)), random.random(size) - share_feasible
+        forgetful._search.state.counts[N_SETTLED] = 0
+        for each in (optimizer, forgetful):
+            each.ask()
+            each.tell(F, G)
+        assert np.array_equal(optimizer.result.population.ids, forgetful.result.population.ids)
+    assert optimizer._search.state.counts[N_SETTLED] > 1
