@@ -89,6 +89,25 @@ def store(typing_context: Any, table: Any, row: Any, column: Any, lanes: Any) ->
     return (types.void(table, types.intp, types.intp, _LANES), build) if _is_table(table) else None
 
 
+@intrinsic
+def copy_row(typing_context: Any, target: Any, to_row: Any, source: Any, from_row: Any) -> Any:
+    """Do ``target[to_row] = source[from_row]``, without a compiled loop's long preamble."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        tables = [
+            context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 2)
+        ]
+        width = builder.extract_value(tables[1].shape, 1)
+        to, start = (
+            builder.gep(table.data, [builder.mul(row, width)])
+            for table, row in zip(tables, arguments[1::2], strict=True)
+        )
+        cgutils.raw_memmove(builder, to, start, width, 8)
+
+    if _is_table(target) and _is_table(source):
+        return types.void(target, types.intp, source, types.intp), build
+
+
 def _lanewise(emit: Callable[..., Any], result: Any = _LANES) -> Any:
     """Make an operation on two operands, each lanes or a number."""
 

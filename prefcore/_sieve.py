@@ -44,10 +44,10 @@ class Sieve:
         for start in range(0, len(rows), BATCH):
             batch, (size, wasted) = rows[start : start + BATCH], self._counts.tolist()
             if size + len(batch) > len(self._rows):
-                room = 2 * size + BATCH
+                room = size + 4 * BATCH
                 self._rows, self._bins = (
-                    np.resize(self._rows, room),
-                    np.resize(self._bins, (room, points.shape[1])),
+                    np.concatenate([self._rows, np.zeros(room, np.int64)]),
+                    np.concatenate([self._bins, np.zeros((room, points.shape[1]), np.uint8)]),
                 )
             # The search moves on. Cut again once stale bins have cost more than that does.
             if wasted > 4 * size + 16 * BATCH:
@@ -63,8 +63,8 @@ class Sieve:
         return index
 
     def _new_edges(self, points: np.ndarray, batch: np.ndarray, size: int) -> np.ndarray:
-        members = self._rows[: size : size // BATCH + 1]
-        sample = np.sort(points[np.concatenate([batch, members])].T.copy())
+        members = self._rows[: size : size // (2 * BATCH) + 1]
+        sample = np.sort(points.take(np.concatenate([batch, members]), axis=0).T.copy())
         edges = sample[:, np.arange(1, _BINS + 1) * len(sample[0]) // (_BINS + 1)]
         edges[:, -1] = np.inf
         return np.ascontiguousarray(np.hstack([edges, edges[:, WIDTH - 1 :: WIDTH]]))

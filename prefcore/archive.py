@@ -1,7 +1,7 @@
 """The unbounded archive: every non-dominated solution seen so far."""
 
 import os
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -92,6 +92,12 @@ class Archive:
     def __len__(self) -> int:
         return int(np.count_nonzero(self._members()))
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the spare room out of copies and pickles."""
+        tables = {name: vars(self)[name] for name in ("_minimized", "_X", "_ids", "_alive")}
+        used = {name: rows[: self._n_stored] for name, rows in tables.items() if rows is not None}
+        return vars(self) | used
+
     def __repr__(self) -> str:
         return f"<Archive: {len(self):,} of {self.n_added:,} solutions, {self.n_obj} objectives>"
 
@@ -117,23 +123,8 @@ class Archive:
         points = as_points(F, "F", self.n_obj, finite=False)
         feasible = _feasible(CV, len(points))
         require_finite(points, "F", feasible)
-        if len(points) == 0:
-            return
-        decisions = self._as_decisions(X, len(points))
-
-        if self._n_stored + len(points) > len(self._alive):
-            self._make_room(len(points))
-        batch = slice(self._n_stored, self._n_stored + len(points))
-        self._minimized[batch] = self._flip(points)
-        self._ids[batch] = np.arange(self._n_added, self._n_added + len(points))
-        if decisions is not None:
-            if self._X is None:
-                self._X = np.zeros((len(self._alive), decisions.shape[1]), decisions.dtype)
-            self._X = self._X.astype(_common_type(self._X, decisions), copy=False)
-            self._X[batch] = decisions
-        self._alive[batch] = feasible
-        self._n_stored, self._n_added = batch.stop, self._n_added + len(points)
-        self._index_up_to(self._n_stored - (self._n_stored - self._n_indexed) % BATCH)
+        if len(points):
+            self._append(points, self._as_decisions(X, len(points)), feasible)
 
     def select(
         self,
@@ -195,6 +186,23 @@ class Archive:
         archive._ids[: len(ids)], archive._n_added = ids, n_added
         return archive
 
+    def _append(
+        self, points: np.ndarray, decisions: np.ndarray | None, feasible: np.ndarray
+    ) -> None:
+        if self._n_stored + len(points) > len(self._alive):
+            self._make_room(len(points))
+        batch = slice(self._n_stored, self._n_stored + len(points))
+        self._minimized[batch] = self._flip(points)
+        self._ids[batch] = np.arange(self._n_added, self._n_added + len(points))
+        if decisions is not None:
+            if self._X is None:
+                self._X = np.zeros((len(self._alive), decisions.shape[1]), decisions.dtype)
+            self._X = self._X.astype(_common_type(self._X, decisions), copy=False)
+            self._X[batch] = decisions
+        self._alive[batch] = feasible
+        self._n_stored, self._n_added = batch.stop, self._n_added + len(points)
+        self._index_up_to(self._n_stored - (self._n_stored - self._n_indexed) % BATCH)
+
     def _next_rows(self, count: int, n_var: int) -> np.ndarray:
         """Lend the place where the next decision vectors will go. `add` then has none to copy."""
         if self._n_stored + count > len(self._alive):
@@ -242,8 +250,8 @@ class Archive:
         kept = np.flatnonzero(self._alive)
         capacity = 3 * len(kept) + n_new + BATCH
 
-        def compacted(rows: np.ndarray) -> np.ndarray:
-            roomy = np.zeros((capacity, *rows.shape[1:]), rows.dtype)
+        def compacted(rows: np.ndarray, allocate: Any = np.zeros) -> np.ndarray:
+            roomy = allocate((capacity, *rows.shape[1:]), rows.dtype)
             rows.take(kept, axis=0, out=roomy[: len(kept)], mode="clip")
             return roomy
 
@@ -251,9 +259,9 @@ class Archive:
         # No call comes between these assignments, so Ctrl-C cannot leave the parts out of step.
         self._index, self._minimized, self._X, self._ids, self._alive = (
             self._index.renumbered(self._alive.cumsum() - 1) if len(kept) else self._index,
-            compacted(self._minimized),
+            compacted(self._minimized, np.empty),
             None if self._X is None else compacted(self._X),
-            compacted(self._ids),
+            compacted(self._ids, np.empty),
             compacted(self._alive),
         )
         self._n_indexed, self._n_stored = counts

@@ -1,3 +1,5 @@
+import copy
+
 import moocore
 import numpy as np
 import pandas as pd
@@ -141,3 +143,14 @@ def test_selecting_from_an_infeasible_stream_says_so():
     archive.add([[1, 1], [np.nan, 0]], CV=[[0, 1], [np.inf, 0]])
     with pytest.raises(ValueError, match="none of the 2 solutions was feasible"):
         archive.select([0, 0])
+
+
+@pytest.mark.parametrize("n_obj", [2, 4])
+@pytest.mark.parametrize("cut", [0, 5, 2500])
+def test_a_copy_goes_on_by_itself(n_obj, cut):
+    F, archive = converging_stream(0, 3000, n_obj, 12), pc.Archive(n_obj)
+    archive.add(F[:cut], F[:cut])
+    duplicate = copy.deepcopy(archive)
+    duplicate.add(F[cut:], F[cut:])
+    assert np.array_equal(duplicate.X, F[moocore.is_nondominated(F)])
+    assert np.array_equal(archive.ids, pc.non_dominated(F[:cut]))

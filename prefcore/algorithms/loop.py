@@ -47,13 +47,15 @@ def _scatter(state: State) -> int:
 
 @kernel(_nrt=False)
 def _register(state: State, n_children: int) -> None:
-    for row in range(state.counts[N_PARENTS], state.counts[N_PARENTS] + n_children):
-        state.ids[row] = state.counts[N_EVALS]
-        state.counts[N_EVALS] += 1
-        for j in range(len(state.ideal)):
+    first = state.counts[N_PARENTS]
+    for i in range(n_children):
+        state.ids[first + i] = state.counts[N_EVALS] + i
+    state.counts[N_EVALS] += n_children
+    for j in range(len(state.ideal)):
+        for row in range(np.uint64(first), np.uint64(first + n_children)):
             state.judged[row, j] = state.F[row, j]
-            if state.CV[row] == 0:
-                state.ideal[j] = min(state.ideal[j], state.F[row, j])
+            if state.F[row, j] < state.ideal[j] and state.CV[row] == 0:
+                state.ideal[j] = state.F[row, j]
 
 
 @kernel(_nrt=False)
@@ -72,10 +74,11 @@ def _run(
     logged = 0
     while True:
         n_children = ask(state, breed)
-        for row in range(state.counts[N_PARENTS], state.counts[N_PARENTS] + n_children):
+        first, n_var = state.counts[N_PARENTS], X.shape[1]
+        for i in range(n_children * n_var):
+            X.flat[np.uint64(logged * n_var + i)] = state.X.flat[np.uint64(first * n_var + i)]
+        for row in range(first, first + n_children):
             violation = evaluate(state.X[row], F[logged], parameters)
-            for j in range(X.shape[1]):
-                X[logged, j] = state.X[row, j]
             for j in range(len(signs)):
                 state.F[row, j] = F[logged, j] * signs[j]
             state.CV[row] = CV[logged] = violation

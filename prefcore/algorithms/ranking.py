@@ -6,6 +6,7 @@ from prefcore._compile import kernel
 from prefcore._lanes import (
     WIDTH,
     by_objective,
+    copy_row,
     filled,
     largest,
     leading_zeros,
@@ -62,9 +63,7 @@ def take(table: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """Return ``table[rows]``. This compiles and runs several times faster than that does."""
     result = np.empty((len(rows), table.shape[1]))
     for i in range(len(rows)):
-        row = np.uint64(rows[i])  # unsigned, to spare the test for a negative index
-        for j in range(table.shape[1]):
-            result[i, j] = table[row, j]
+        copy_row(result, i, table, rows[i])
     return result
 
 

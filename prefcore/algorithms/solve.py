@@ -153,7 +153,7 @@ def _drive_compiled(search: Search, problem: BuiltinProblem, report: Callable[[i
         X, F, CV, n_last = advance(count, room)
         told = slice(len(F) - n_last)
         last = slice(told.stop, int(min(len(F), search.remaining)))
-        search.archive.add(F[told], X[told], CV[told])
+        search.archive._append(F[told], X[told], CV[told] == 0)
         search.tell(X[last], F[last], CV[last])
         report(search.archive.n_added - before)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from prefcore._compile import kernel
+from prefcore._lanes import copy_row
 from prefcore.algorithms.ranking import ascending, crowding, take
 from prefcore.algorithms.state import N_PARENTS, State
 
@@ -51,7 +52,7 @@ def keep(
     for front in fronts:
         room = len(survivors) - count
         if len(front) > room:
-            order = ascending(take(fitness.reshape(-1, 1), front).ravel())[:room]
+            order = ascending(_gather(fitness, front))[:room]
             for i in range(room):
                 order[i] = front[order[i]]
             front = order
@@ -64,21 +65,26 @@ def keep(
         for place in range(count, len(survivors)):
             survivors[place] = by_violation[place]
 
-    _move_to_front(state, survivors, np.empty(len(survivors) * state.X.shape[1] + state.F.size))
+    _move_to_front(state, survivors, take(state.X, survivors), take(state.F, survivors), claims)
+
+
+@kernel
+def _gather(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    result = np.empty(len(rows))
+    for i, row in enumerate(rows):
+        result[i] = values[row]
+    return result
 
 
 @kernel(_nrt=False)
-def _move_to_front(state: State, rows: np.ndarray, spare: np.ndarray) -> None:
-    """Make `rows` the first rows of each array, going by way of `spare`."""
-    for table in (state.X, state.F):
-        width = table.shape[1]
-        for place, row in enumerate(rows):
-            for j in range(width):
-                spare[np.uint64(place * width + j)] = table[np.uint64(row), j]
-        for i in range(len(rows) * width):
-            table.flat[i] = spare[i]
-    for i in range(len(rows) * state.F.shape[1]):
-        state.judged.flat[i] = spare[i]
+def _move_to_front(
+    state: State, rows: np.ndarray, X: np.ndarray, F: np.ndarray, spare: np.ndarray
+) -> None:
+    """Make `rows`, of which `X` and `F` are copies, the first rows of each array."""
+    for i in range(X.size):
+        state.X.flat[i] = X.flat[i]
+    for i in range(F.size):
+        state.F.flat[i] = state.judged.flat[i] = F.flat[i]
     _reorder(state.CV, rows, spare)
     _reorder(state.fitness, rows, spare)
     _reorder(state.ids, rows, spare)
@@ -140,10 +146,9 @@ def improves(state: State, child: int, parent: int, new: float, old: float) -> b
 def replace(state: State, parent: int, child: int) -> None:
     """Copy a child over a parent."""
     state.CV[parent], state.ids[parent] = state.CV[child], state.ids[child]
-    for j in range(state.X.shape[1]):
-        state.X[parent, j] = state.X[child, j]
-    for j in range(state.F.shape[1]):
-        state.F[parent, j] = state.judged[parent, j] = state.F[child, j]
+    copy_row(state.X, parent, state.X, child)
+    copy_row(state.F, parent, state.F, child)
+    copy_row(state.judged, parent, state.F, child)
 
 
 @kernel(_nrt=False)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from prefcore._compile import kernel
-from prefcore._lanes import lowest_bit
+from prefcore._lanes import copy_row, lowest_bit
 from prefcore._random import bits, shuffle, uniform
 from prefcore.algorithms.state import State
 
@@ -29,7 +29,7 @@ def random_uniform(state: State) -> float:
 @kernel
 def breed_by_tournament(state: State) -> int:
     """Make as many children as there are parents, each parent entering two tournaments."""
-    draws, spare = np.empty((2, state.pop_size), np.int64), np.empty(len(state.lower))
+    draws, spare = np.empty((2, state.pop_size), np.int64), np.empty((1, len(state.lower)))
     _mate(state, draws, spare)
     return state.pop_size
 
@@ -49,10 +49,11 @@ def _mate(state: State, draws: np.ndarray, spare: np.ndarray) -> None:
         # Counting from the end wraps around where the size is no multiple of four.
         mother = _tournament(state, draw[at - size], draw[at + 1 - size])
         father = _tournament(state, draw[at + 2 - size], draw[at + 3 - size])
-        first = X[size + 2 * pair]
-        second = X[size + 2 * pair + 1] if 2 * pair + 1 < size else spare
-        for j in range(len(lower)):
-            first[j], second[j] = X[mother, j], X[father, j]
+        row = size + 2 * pair
+        table, next_row = (X, row + 1) if row + 1 < len(X) else (spare, 0)
+        copy_row(X, row, X, mother)
+        copy_row(table, next_row, X, father)
+        first, second = X[row], table[next_row]
         if uniform(random) < crossover_prob:
             cross(first, second, lower, upper, crossover_eta, random)
         mutate(first, lower, upper, mutation_prob, mutation_eta, random)
