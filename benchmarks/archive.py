@@ -31,7 +31,7 @@ def measure() -> list[dict]:
                 raise AssertionError(f"The archive and moocore disagree at m = {n_obj}.")
             rows.append(
                 row(
-                    f"m = {n_obj}, {count:,} rows, {len(ids):,} kept",
+                    f"m = {n_obj}, {len(ids):,} of {count:,} kept",
                     best_of(partial(feed, F), repeats),
                     "moocore.is_nondominated",
                     best_of(partial(moocore.is_nondominated, F), repeats),

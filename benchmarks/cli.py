@@ -42,8 +42,6 @@ def measure() -> list[dict]:
         pairs = [(elapsed(*PREFPP.split()), elapsed("-c", PEER)) for _ in range(REPEATS)]
     warm, peer = map(min, zip(*pairs, strict=True))
     return [
-        row("prefcore prefpp, whole process, warm (wall clock)", warm, PEER, peer, most=2),
-        row(
-            "prefcore prefpp, whole process, first call (wall clock)", first, PEER, peer, most=None
-        ),
+        row("Warm", warm, PEER, peer, most=2),
+        row("First call", first, PEER, peer, most=None),
     ]

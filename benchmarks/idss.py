@@ -17,7 +17,7 @@ def measure() -> list[dict]:
             pool = F[pc.non_dominated(F)]
             rows.append(
                 row(
-                    f"m = {n_obj}, {count:,} evaluations, pool of {len(pool):,}",
+                    f"m = {n_obj}, pool of {len(pool):,}",
                     best_of(partial(pc.idss, pool), 30),
                     "cdist, 10,000 by 100",
                     best_of(partial(cdist, F[:10_000], F[:100]), 30),

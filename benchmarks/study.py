@@ -40,7 +40,7 @@ def measure() -> list[dict]:
         seconds = (time.process_time() - start) / SAMPLE
     return [
         row(
-            f"A run of the paper's plan, scored and stored (mean of {SAMPLE} random ones)",
+            f"One run, mean of {SAMPLE} random ones",
             seconds,
             "pymoo RNSGA2, population 100",
             pymoo_seconds(100),

@@ -26,7 +26,7 @@ _LABELS = {"pop_size": "population", "n_obj": "m", "solution_set": "set"}
 Exhibit = tuple[str, dict[str, Any], Table | Figure]
 
 
-def write_report(results: pd.DataFrame, out_dir: str | os.PathLike[str]) -> list[Path]:
+def write_report(results: pd.DataFrame, out: str | os.PathLike[str]) -> list[Path]:
     """Write a study's tables as CSV and LaTeX, and its figures as PNG and PDF.
 
     Every study gets its means, and its curves if it has several checkpoints. The rest depends on
@@ -37,7 +37,7 @@ def write_report(results: pd.DataFrame, out_dir: str | os.PathLike[str]) -> list
     ----------
     results : DataFrame
         A study's table.
-    out_dir : path
+    out : path
         The folder, which is created if need be. Files of the same names are replaced.
 
     Returns
@@ -60,7 +60,7 @@ def write_report(results: pd.DataFrame, out_dir: str | os.PathLike[str]) -> list
     if missing:
         raise ValueError(f"The results lack the columns {missing}. Pass a study's whole table.")
     means = statistics.mean_bands(results)
-    folder = Path(out_dir)
+    folder = Path(out)
     folder.mkdir(parents=True, exist_ok=True)
     index: list[dict[str, str]] = []
     taken: set[str] = set()

@@ -1,1 +1,1 @@
-"""What the notebooks on the paper's three questions show. Not part of the public API."""
+"""What the notebooks show. Not part of the public API."""

@@ -14,25 +14,43 @@ def stored() -> dict[str, Any]:
     return json.loads(files("prefcore").joinpath("benchmarks.json").read_text("utf-8"))["groups"]
 
 
-def is_met(row: dict[str, Any]) -> bool:
-    """Say whether a row that has a target meets it."""
-    return row["ours"] / row["theirs"] <= row["most"]
+def summary() -> str:
+    """Say, in Markdown, which targets are met, and on what machine."""
+    groups = stored().values()
+    used = {  # the share of its allowance that each target uses
+        (position, row["name"]): row["ours"] / row["theirs"] / row["most"]
+        for position, group in enumerate(groups)
+        for row in group["rows"]
+        if row["most"] is not None
+    }
+    missed = [name for (_, name), share in used.items() if share > 1]
+    close = [name for (_, name), share in used.items() if 0.95 < share <= 1]
+    return (
+        f"**{len(used) - len(missed)} of {len(used)} targets are met.**"
+        + (f" Missed: {'; '.join(missed)}." if missed else "")
+        + (f" So narrowly that another run may miss it: {'; '.join(close)}." if close else "")
+        + f" Measured on: {'; '.join(sorted({group['machine'] for group in groups}))}."
+    )
 
 
 def table(group: str, caption: str, *, speedup: bool = False) -> Table:
     """Show a benchmark as ours over the peer's or, with `speedup`, the other way round."""
-    lines = []
-    for row in stored()[group]["rows"]:
+    rows, lines = stored()[group]["rows"], []
+    for row in rows:
         ratio = row["ours"] / row["theirs"]
-        line: dict[str, Any] = {"case": row["name"], "prefcore": _amount(row["ours"], row["unit"])}
-        line[row["peer"]] = _amount(row["theirs"], row["unit"])
-        line |= {"speed-up": f"{1 / ratio:.0f}×"} if speedup else {"ratio": f"{ratio:.2f}"}
+        case, _, detail = row["name"].partition(", ")
+        amounts = f"{_amount(row['ours'], row['unit'])} : {_amount(row['theirs'], row['unit'])}"
+        line = {"Case": Cell(case, note=detail)}
+        line["Speed-up" if speedup else "Ratio"] = Cell(
+            f"{1 / ratio:.0f}×" if speedup else f"{ratio:.2f}", note=amounts
+        )
         if row["most"] is not None:
             limit = f"≥ {1 / row['most']:.0f}×" if speedup else f"≤ {row['most']:g}"
-            verdict, shade = ("met", "good") if is_met(row) else ("missed", "bad")
-            line["target"] = Cell(f"{limit}: {verdict}", shade=shade)
+            verdict, shade = ("met", "good") if ratio <= row["most"] else ("missed", "bad")
+            line["Target"] = Cell(verdict, shade=shade, note=limit)
         lines.append(line)
-    return Table.from_frame(pd.DataFrame(lines).fillna(""), caption)
+    note = f"Under each ratio: the case, then its peer ({rows[0]['peer']})."
+    return Table.from_frame(pd.DataFrame(lines).fillna(""), caption, note)
 
 
 def _amount(value: float, unit: str) -> str:
