@@ -9,7 +9,7 @@ help:
 	@echo "make book         run the notebooks and build the book in _build/html"
 	@echo "make test         run the tests"
 	@echo "make assignments  write the student notebooks and graders to _build/assignments"
-	@echo "make reproduce    recompute every stored result (hours; resumes if stopped)"
+	@echo "make reproduce    recompute every stored result (slow; resumes if stopped)"
 	@echo "make benchmark    time the kernels against their peers"
 
 $(INSTALLED): requirements.txt pyproject.toml

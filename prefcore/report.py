@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from prefcore._storage import atomic_write
+from prefcore.algorithms import ALGORITHM_NAMES, get_algorithm
 from prefcore.plots.curves import plot_curves
 from prefcore.plots.ranks import plot_wins
 from prefcore.plots.ratios import plot_ratios
@@ -177,6 +178,7 @@ def _describe(setting: dict[str, Any]) -> str:
 
 def _unique_stem(parts: list[Any], taken: set[str]) -> str:
     """Make a safe file name. Names that differ by case alone are one file on macOS and Windows."""
+    parts = [get_algorithm(part).slug if part in ALGORITHM_NAMES else part for part in parts]
     base = "_".join(re.sub(r"[^\w.]+", "-", str(part), flags=re.ASCII)[:40] for part in parts)
     stem, copy = base, 1
     while stem.lower() in taken:
