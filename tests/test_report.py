@@ -55,7 +55,7 @@ def test_labels_give_safe_and_distinct_files_with_the_right_values(tmp_path):
     paths = write_report(study(algorithm=labels, pop_size=[50, 8], radius=[0.1, 0.2]), tmp_path)
     assert len({path.name.lower() for path in paths}) == len(paths)
     assert {path.parent for path in paths} == {tmp_path}
-    assert (tmp_path / "best-size-by-radius_rdom-nsga2.csv").exists()
+    assert (tmp_path / "best-size-by-radius_UA-PP_rdom-nsga2.csv").exists()
     tables = [pd.read_csv(path) for path in tmp_path.glob("best-size-by-radius*.csv")]
     assert sorted(table["algorithm"][0] for table in tables) == sorted(labels)
     assert all(table["best"].tolist() == [8, 8] for table in tables)

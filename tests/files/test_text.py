@@ -56,7 +56,7 @@ WITH_HEADER = {
     "utf-16 without a mark": CLEAN.encode("utf-16-be"),
     "utf-32": CLEAN.encode("utf-32"),
     "windows-1252": CLEAN.encode("cp1252"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "xz": lzma.compress(CLEAN.encode("utf-16")),
 }
 WITHOUT_HEADER = {
@@ -165,7 +165,7 @@ def test_an_invalid_objective_is_refused_with_its_line(cell, position, top):
         ("", "empty"),
         (HEAD, "no numbers"),
         ('{"F": [[1, 2]]}', "JSON"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
     ],
 )
 def test_damage_is_never_read_past(content, message):
