@@ -189,9 +189,7 @@ class Archive:
     def _append(
         self, points: np.ndarray, decisions: np.ndarray | None, feasible: np.ndarray
     ) -> None:
-        if self._n_stored + len(points) > len(self._alive):
-            self._make_room(len(points))
-        batch = slice(self._n_stored, self._n_stored + len(points))
+        batch = self._reserve(len(points))
         self._minimized[batch] = self._flip(points)
         self._ids[batch] = np.arange(self._n_added, self._n_added + len(points))
         if decisions is not None:
@@ -205,11 +203,15 @@ class Archive:
 
     def _next_rows(self, count: int, n_var: int) -> np.ndarray:
         """Lend the place where the next decision vectors will go. `add` then has none to copy."""
-        if self._n_stored + count > len(self._alive):
-            self._make_room(count)
+        rows = self._reserve(count)
         if self._X is None:
             self._X = np.zeros((len(self._alive), n_var))
-        return self._X[self._n_stored : self._n_stored + count]
+        return self._X[rows]
+
+    def _reserve(self, count: int) -> slice:
+        if self._n_stored + count > len(self._alive):
+            self._make_room(count)
+        return slice(self._n_stored, self._n_stored + count)
 
     def _members(self) -> np.ndarray:
         self._index_up_to(self._n_stored)
