@@ -9,16 +9,19 @@ import io
 import logging
 import os
 import re
+from collections.abc import Iterable
 from html import escape
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from IPython.display import HTML, Markdown, display
+from IPython.display import HTML, DisplayHandle, Markdown, display
 from matplotlib.figure import Figure
 
 from prefcore._parameters import refuse_unknown_parameters
 from prefcore.plots.style import RC
+
+__all__ = ["Opening", "as_list", "listing", "say", "setup", "show_figure", "show_table"]
 
 _NUMBERED = re.compile(r"^((?:Figure|Table)s? [S\d][\w.]*?(?: \([^)]*\))?\.)(?= )")
 
@@ -27,6 +30,13 @@ def setup() -> None:
     """Apply the book's figure style, print numbers briefly, and refuse a misspelt parameter.
 
     While the book is being built, notices about compiling are kept off the page too.
+
+    Examples
+    --------
+    >>> with plt.rc_context(), np.printoptions():
+    ...     setup()
+    ...     print(np.array([1 / 3]))
+    [0.3333]
     """
     refuse_unknown_parameters()
     plt.rcParams.update(RC)
@@ -36,8 +46,62 @@ def setup() -> None:
 
 
 def say(markdown: str) -> None:
-    """Show Markdown prose, for sentences that hold computed numbers or verdicts."""
+    """Show Markdown prose, for sentences that hold computed numbers or verdicts.
+
+    Examples
+    --------
+    >>> say(f"The archive holds **{2 + 3}** solutions.")
+    <IPython.core.display.Markdown object>
+    """
     display(Markdown(markdown))
+
+
+class Opening:
+    """A place at the top of a notebook for its answer, which is only known at the end.
+
+    Examples
+    --------
+    >>> opening = Opening()  # in the first cell
+    <IPython.core.display.Markdown object>
+    >>> opening.say("Yes, in 5 of 6 cases.")  # in the last
+    <IPython.core.display.Markdown object>
+    """
+
+    def __init__(self) -> None:
+        self._place = DisplayHandle()
+        self._show(self._place.display, "*The answer appears here once all cells have run.*")
+
+    def say(self, markdown: str) -> None:
+        """Put the answer, in Markdown, in that place."""
+        self._show(self._place.update, markdown)
+
+    @staticmethod
+    def _show(how: Any, markdown: str) -> None:
+        # The book's build looks for this mark, and moves the answer up to the title.
+        how(Markdown(markdown), metadata={"prefcore_opening": True})
+
+
+def as_list(value: Any) -> list[Any]:
+    """Let a parameter's bare value stand for a list of one, and None for an empty list.
+
+    Examples
+    --------
+    >>> as_list("PBEA"), as_list((8, 20)), as_list(None)
+    (['PBEA'], [8, 20], [])
+    """
+    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
+def listing(values: Iterable[Any]) -> str:
+    """Join values as a sentence does.
+
+    Examples
+    --------
+    >>> listing([8, 20, 1000])
+    '8, 20 and 1,000'
+    """
+    words = [f"{v:,}" if isinstance(v, int | np.integer) else str(v) for v in values]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def show_figure(figure: Figure, caption: str, alt: str) -> None:
@@ -51,6 +115,12 @@ def show_figure(figure: Figure, caption: str, alt: str) -> None:
         Plain text. A leading "Figure 3." or "Figure S.1." is set in bold.
     alt
         What a reader who cannot see the figure would learn from it.
+
+    Examples
+    --------
+    >>> figure, ax = plt.subplots()
+    >>> show_figure(figure, "Figure 1. Two axes.", alt="An empty plot.")
+    <IPython.core.display.HTML object>
     """
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=150, bbox_inches="tight", facecolor="white")
@@ -76,6 +146,12 @@ def show_table(table: Any, caption: str, *, index: bool = True) -> None:
         Plain text. A leading "Table 2." or "Table S.1." is set in bold.
     index
         Whether to show a DataFrame's index.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> show_table(pd.DataFrame({"size": [8, 20]}), "The population sizes.", index=False)
+    <IPython.core.display.HTML object>
     """
     if hasattr(table, "iloc"):
         body = table.to_html(index=index, border=0, na_rep="–")

@@ -8,11 +8,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import nbformat
 import papermill
 import zmq
+from joblib import cpu_count
+from myst_markup import as_myst, as_page
 from sphinx_external_toc.parsing import parse_toc_yaml
 from traitlets.config import Config
 
@@ -34,7 +37,6 @@ def pages() -> dict[str, Path]:
 
 def run_notebook(source: Path, target: Path, parameters: dict[str, object]) -> None:
     """Run a notebook in an empty folder, as a reader who downloaded it would."""
-    print(f"Running {source.name} ...", end=" ", flush=True)
     started = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         notebook = papermill.execute_notebook(
@@ -52,13 +54,11 @@ def run_notebook(source: Path, target: Path, parameters: dict[str, object]) -> N
     for cell in notebook.cells:
         cell.metadata.pop("papermill", None)
         cell.metadata.pop("execution", None)
-        if "parameters" in cell.metadata.get("tags", []):
-            cell.metadata["mystnb"] = {"code_prompt_show": "Show the parameters"}
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":
-                sys.exit(f"\n{source.name} would show this on its page:\n{output.text}")
+                sys.exit(f"{source.name} would show this on its page:\n{output.text}")
     nbformat.write(notebook, target)
-    print(f"{time.perf_counter() - started:.0f} s")
+    print(f"Ran {source.name} in {time.perf_counter() - started:.0f} s", flush=True)
 
 
 def write_stub(source: Path, target: Path) -> None:
@@ -67,7 +67,7 @@ def write_stub(source: Path, target: Path) -> None:
         text = ""
     elif source.suffix == ".ipynb":
         cells = nbformat.read(source, 4).cells
-        text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        text = "\n".join(as_myst(cell.source) for cell in cells if cell.cell_type == "markdown")
     else:
         text = source.read_text(encoding="utf-8")
     labels = [line for line in text.splitlines() if line.startswith("(") and line.endswith(")=")]
@@ -80,8 +80,8 @@ def write_stub(source: Path, target: Path) -> None:
         target.write_text(stub, encoding="utf-8")
 
 
-def stage(folder: Path, chosen: set[str], parameters: dict[str, object]) -> None:
-    """Fill `folder` with the book's sources, the notebooks executed."""
+def stage(folder: Path, downloads: Path, chosen: set[str], parameters: dict[str, object]) -> None:
+    """Run the notebooks into `downloads`, and fill `folder` with the book's sources."""
     taken = {
         name: parameters.keys() & papermill.inspect_notebook(path).keys() if parameters else set()
         for name, path in pages().items()
@@ -93,10 +93,16 @@ def stage(folder: Path, chosen: set[str], parameters: dict[str, object]) -> None
     (folder / "notebooks").mkdir()
     for name in ("_config.yml", "_toc.yml"):
         shutil.copy(ROOT / name, folder)
+    downloads.mkdir()
+    sources = [pages()[name] for name in taken]
+    targets = [downloads / source.name for source in sources]
+    settings = [{key: parameters[key] for key in keys} for keys in taken.values()]
+    with ProcessPoolExecutor(min(cpu_count(), len(sources)) or 1) as pool:
+        list(pool.map(run_notebook, sources, targets, settings))
     for name, source in pages().items():
         target = folder / source.relative_to(ROOT)
         if name in taken:
-            run_notebook(source, target, {key: parameters[key] for key in taken[name]})
+            nbformat.write(as_page(nbformat.read(downloads / source.name, 4)), target)
         # Citations on the chosen pages need the bibliography.
         elif name not in chosen | {"bibliography"}:
             write_stub(source, target)
@@ -151,12 +157,13 @@ def main() -> None:
         sys.exit(f"{html} holds something other than a built book. Choose another --out.")
     html.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="staging-", dir=html.parent) as staging:
-        source, rendered = Path(staging, "source"), Path(staging, "html")
+        source, downloads, rendered = (Path(staging, name) for name in ("source", "run", "html"))
         parameters = {name: parse_value(value) for name, value in args.parameters}
-        stage(source, set(args.only or pages()), parameters)
+        stage(source, downloads, set(args.only or pages()), parameters)
         print("Building the pages ...", flush=True)
         failed = render(source, rendered, Path(staging, "doctrees"))
         if (rendered / ".buildinfo").exists():
+            shutil.copytree(downloads, rendered / "_sources" / "notebooks", dirs_exist_ok=True)
             shutil.rmtree(html, ignore_errors=True)
             rendered.rename(html)
     if failed:
