@@ -1,5 +1,6 @@
 """Pick k good solutions near a reference point, from any multi-objective search."""
 
+from prefcore._retired import keep_old_paths as _keep_old_paths
 from prefcore._version import __version__
 from prefcore._warnings import ScaleWarning
 from prefcore.algorithms.optimizer import Optimizer
@@ -33,3 +34,5 @@ __all__ = [
     "roi",
     "select",
 ]
+
+_keep_old_paths()

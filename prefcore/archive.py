@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prefcore._archive_file import read_archive, write_archive
-from prefcore._ndtree import NDTree
-from prefcore._sieve import BATCH, Sieve
+from prefcore._kernels.ndtree import NDTree
+from prefcore._kernels.sieve import BATCH, Sieve
 from prefcore._validation import as_count, as_points, as_signs, as_violations, require_finite
 from prefcore.selection import select_from_front
 from prefcore.solutions import Solutions

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._compile import kernel
-from prefcore._lanes import WIDTH, by_objective, filled, load, maximum, minimum, sqrt, total, where
+from prefcore._kernels.geometry import extent
+from prefcore._kernels.igd import mean_distance
 from prefcore._validation import as_flag, as_points, as_signs, require_same_order
-from prefcore.region import as_front, extent, roi
+from prefcore.region import as_front, roi
 
 
 def igd(
@@ -136,21 +136,4 @@ def _score(
         units = units * extent(front)[1]
     if (units != 1).any():
         points, targets = points / units, targets / units
-    return _mean_distance(points, targets, 0.0 if plus else -np.inf)
-
-
-@kernel
-def _mean_distance(points: np.ndarray, targets: np.ndarray, floor: float) -> float:
-    table = by_objective(targets, 0.0)
-    distance_sum = 0.0
-    for start in range(0, len(targets), WIDTH):
-        nearest = filled(np.inf)
-        for i in range(len(points)):
-            squared = filled(0.0)
-            for j in range(points.shape[1]):
-                gap = maximum(points[i, j] - load(table, j, start), floor)
-                squared += gap * gap
-            nearest = minimum(nearest, squared)
-        real = (1 << min(WIDTH, len(targets) - start)) - 1
-        distance_sum += total(where(real, sqrt(nearest), 0.0))
-    return distance_sum / len(targets)
+    return mean_distance(points, targets, 0.0 if plus else -np.inf)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._compile import kernel
+from prefcore._kernels.geometry import distances, extent
 from prefcore._validation import as_flag, as_number, as_points, as_ref_points, require_same_order
 
 
@@ -69,31 +69,3 @@ def normalized(points: np.ndarray, ref_points: np.ndarray) -> tuple[np.ndarray, 
     """Map both by the shift and scale that take `points` to the unit cube."""
     low, span = extent(points)
     return (points - low) / span, (ref_points - low) / span
-
-
-@kernel
-def extent(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return each objective's lowest value and range. A zero range counts as 1."""
-    low, span = np.full(points.shape[1], np.inf), np.full(points.shape[1], -np.inf)
-    for i in range(len(points)):
-        for j in range(points.shape[1]):
-            if points[i, j] < low[j]:
-                low[j] = points[i, j]
-            if points[i, j] > span[j]:
-                span[j] = points[i, j]
-    for j in range(points.shape[1]):
-        span[j] = span[j] - low[j] if span[j] > low[j] else 1.0
-    return low, span
-
-
-@kernel
-def distances(points: np.ndarray, target: np.ndarray) -> np.ndarray:
-    """Return each row's Euclidean distance to `target`."""
-    result = np.empty(len(points))
-    for i in range(len(points)):
-        squared = 0.0
-        for j in range(len(target)):
-            gap = points[i, j] - target[j]
-            squared += gap * gap
-        result[i] = np.sqrt(squared)
-    return result

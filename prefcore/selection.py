@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._sieve import Sieve
+from prefcore._kernels.sieve import Sieve
 from prefcore._validation import (
     as_count,
     as_flag,

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._greedy import cover_greedily
-from prefcore._idss import spread_evenly
-from prefcore._random import shuffle, stream
+from prefcore._kernels.geometry import distances, extent
+from prefcore._kernels.greedy import cover_greedily
+from prefcore._kernels.idss import spread_evenly
+from prefcore._kernels.random import shuffle, stream
 from prefcore._validation import as_count, as_points
-from prefcore.region import distances, extent
 
 # Greedy IGD+ costs pool size times targets, so a larger pool is represented by a sample.
 _MOST_TARGETS = 1000

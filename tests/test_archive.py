@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import prefcore as pc
-from prefcore._ndtree import NDTree
-from prefcore._sieve import Sieve
+from prefcore._kernels.ndtree import NDTree
+from prefcore._kernels.sieve import Sieve
 
 seeds = st.integers(0, 2**32)
 

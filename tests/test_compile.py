@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import prefcore
-from prefcore._compile import kernel
-from prefcore._lanes import WIDTH, exp, load, store
-from prefcore._random import bits
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.lanes import WIDTH, exp, load, store
+from prefcore._kernels.random import bits
 
 
 def python(code, folder):
@@ -44,7 +44,7 @@ def test_compilation_is_announced_paid_once_and_follows_other_files(tmp_path):
 
     code = "import prefcore as pc; print(pc.igd([[0, 0]], [[3, 4]]))"
     assert python(code, tmp_path).stdout == "5.0\n"
-    with open(package / "_lanes.py", "a") as source:
+    with open(package / "_kernels" / "lanes.py", "a") as source:
         source.write("\nsqrt = _unary(lambda builder, lanes: lanes, _LANES, _LANES)\n")
     assert python(code, tmp_path).stdout == "25.0\n"
 

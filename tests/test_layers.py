@@ -8,6 +8,7 @@ EDGES = ["files", "plots", "tables", "pages", "report", "pymoo", "cli", "noteboo
 # Anything not named here is the core, layer 0.
 LAYER = {"problems": 1, "algorithms": 2, "__init__": 2, "study": 3, "paper": 4, "beyond": 5}
 LAYER |= dict.fromkeys(EDGES, 6)
+RETIRED = PACKAGE / "_retired"
 
 
 def imported_names(path):
@@ -22,6 +23,7 @@ def test_imports_point_one_way():
     upward = [
         (str(path), name)
         for path in PACKAGE.rglob("*.py")
+        if RETIRED not in path.parents
         for name in imported_names(path)
         if name.startswith("prefcore.")
         and LAYER.get(name.split(".")[1], 0)

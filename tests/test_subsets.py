@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist, pdist
 
 import prefcore as pc
-from prefcore._random import below, shuffle, stream
+from prefcore._kernels.random import below, shuffle, stream
 from prefcore.subsets import SUBSET_METHODS, greedy_igd_plus
 
 seeds = st.integers(0, 2**32)

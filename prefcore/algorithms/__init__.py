@@ -1,6 +1,6 @@
 """The algorithms, and the parts from which to build another."""
 
-from prefcore._compile import kernel
+from prefcore._kernels.compile import kernel
 from prefcore.algorithms.algorithm import Algorithm, Option
 from prefcore.algorithms.catalog import ALGORITHM_NAMES, PAPER_ALGORITHMS, get_algorithm
 from prefcore.algorithms.ranking import pareto_ranks

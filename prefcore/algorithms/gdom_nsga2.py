@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from prefcore._compile import kernel
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.geometry import extent
 from prefcore.algorithms.algorithm import Algorithm, Option
 from prefcore.algorithms.ranking import pareto_fronts
 from prefcore.algorithms.state import State
 from prefcore.algorithms.survival import contenders, crowding_by_front, keep
-from prefcore.region import extent
 
 
 @kernel

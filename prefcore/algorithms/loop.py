@@ -15,8 +15,8 @@ import numpy as np
 from numba import types
 from numba.extending import register_jitable
 
-from prefcore._compile import kernel
-from prefcore._random import uniform
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.random import uniform
 from prefcore.algorithms.algorithm import Algorithm
 from prefcore.algorithms.state import N_EVALS, N_PARENTS, State
 from prefcore.problems import EVALUATE, BuiltinProblem

@@ -1,6 +1,6 @@
 """NSGA-II (Deb et al., 2002). It ignores the reference point, and so serves as a control."""
 
-from prefcore._compile import kernel
+from prefcore._kernels.compile import kernel
 from prefcore.algorithms.algorithm import Algorithm
 from prefcore.algorithms.ranking import pareto_fronts
 from prefcore.algorithms.state import State

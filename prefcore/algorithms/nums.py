@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from prefcore._compile import kernel
-from prefcore._random import below, shuffle, uniform
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.random import below, shuffle, uniform
 from prefcore.algorithms.algorithm import MUTATION, Algorithm, Option
 from prefcore.algorithms.nums_mapping import aim, map_towards, neighborhoods
 from prefcore.algorithms.state import N_PARENTS, SCOPE, TURN, State

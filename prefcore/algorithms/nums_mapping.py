@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from prefcore._compile import kernel
+from prefcore._kernels.compile import kernel
 from prefcore.algorithms.state import State
 from prefcore.algorithms.survival import nearest_parent
 

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from prefcore._compile import kernel
-from prefcore._lanes import (
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.geometry import extent
+from prefcore._kernels.lanes import (
     WIDTH,
     argmin,
     by_objective,
@@ -20,7 +21,6 @@ from prefcore._lanes import (
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
 from prefcore.algorithms.state import State
 from prefcore.algorithms.survival import contenders, keep_fittest
-from prefcore.region import extent
 
 
 @kernel

@@ -1,6 +1,6 @@
 """r-NSGA-II (Ben Said et al., 2010): NSGA-II with r-dominance in the sorting."""
 
-from prefcore._compile import kernel
+from prefcore._kernels.compile import kernel
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
 from prefcore.algorithms.ranking import sort_into_fronts, weighted_distances
 from prefcore.algorithms.state import State

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from prefcore._compile import kernel
-from prefcore._lanes import WIDTH, absolute, load, padded, store
-from prefcore._random import shuffle
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.geometry import extent
+from prefcore._kernels.lanes import WIDTH, absolute, load, padded, store
+from prefcore._kernels.random import shuffle
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
 from prefcore.algorithms.ranking import places, sort_into_fronts, take, weighted_distances
 from prefcore.algorithms.state import N_PARENTS, N_SETTLED, State
 from prefcore.algorithms.survival import contenders, keep
-from prefcore.region import extent
 
 
 @kernel

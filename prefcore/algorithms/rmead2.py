@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from prefcore._compile import kernel
-from prefcore._random import uniform
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.random import uniform
 from prefcore.algorithms.algorithm import Algorithm, Option
 from prefcore.algorithms.state import N_PARENTS, State
 from prefcore.algorithms.survival import improves, nearest_parent, replace

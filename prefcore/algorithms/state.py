@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from prefcore._random import stream
+from prefcore._kernels.random import stream
 
 # Entries of State.counts. The last three are for the algorithm's own use.
 N_PARENTS, N_EVALS, N_SETTLED, TURN, SCOPE = range(5)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from prefcore._compile import kernel
-from prefcore._lanes import copy_row
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.lanes import copy_row
 from prefcore.algorithms.ranking import ascending, crowding, take
 from prefcore.algorithms.state import N_PARENTS, State
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from prefcore._compile import kernel
-from prefcore._lanes import copy_row, lowest_bit
-from prefcore._random import bits, shuffle, uniform
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.lanes import copy_row, lowest_bit
+from prefcore._kernels.random import bits, shuffle, uniform
 from prefcore.algorithms.state import State
 
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from prefcore.region import distances
+from prefcore._kernels.geometry import distances
 
 _REACH = 3  # radii around the first estimate in which the front is fitted
 _MOST_POINTS = 4000

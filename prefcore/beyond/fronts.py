@@ -9,10 +9,10 @@ import os
 import numpy as np
 
 from prefcore import Archive, non_dominated, optimize
+from prefcore._kernels.geometry import distances
 from prefcore._storage import atomic_write
 from prefcore.problems import BuiltinProblem, get_problem
 from prefcore.problems.engineering import FRONTS_FORMAT
-from prefcore.region import distances
 
 # A curve needs fewer points than a surface to put some hundreds into a region of radius 0.1.
 SIZES = {"welded-beam": 6000, "car-side-impact": 18_000, "water-resource": 30_000}

@@ -3,8 +3,8 @@
 import numpy as np
 
 from prefcore import Archive, optimize
+from prefcore._kernels.geometry import distances
 from prefcore.beyond.centers import fitted_front, mean_of_nearest
-from prefcore.region import distances
 from prefcore.selection import postprocess
 from prefcore.study import Snapshot, solution_set
 from prefcore.subsets import SUBSET_METHODS, greedy_igd_plus

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from prefcore._compile import kernel
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.geometry import distances
 from prefcore.problems.builtin import BuiltinProblem
-from prefcore.region import distances
 
 FRONTS_FILE = Path(__file__).with_name("engineering_fronts.npz")
 FRONTS_FORMAT = 1

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from prefcore._compile import kernel
+from prefcore._kernels.compile import kernel
 from prefcore._validation import as_count
 from prefcore.problems.builtin import BuiltinProblem
 from prefcore.problems.regular import RegularDTLZ, bowl, dtlz1, dtlz2

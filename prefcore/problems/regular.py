@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from prefcore._compile import kernel
+from prefcore._kernels.compile import kernel
 from prefcore._validation import as_count
 from prefcore.problems.builtin import BuiltinProblem
 from prefcore.problems.shapes import Simplex, Sphere

@@ -8,7 +8,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import prefcore as pc
-from prefcore._random import shuffle, stream
+from prefcore._kernels.random import shuffle, stream
 from prefcore.algorithms import ranking
 from prefcore.algorithms.nums_mapping import map_towards
 from prefcore.algorithms.ref_nsga2 import clear

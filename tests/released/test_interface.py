@@ -14,10 +14,10 @@ RELEASE = HERE / "979b2a1"
 
 def breaks(then, now):
     """List the parameters that would make a call of `then` fail, or mean something else."""
-    by_position = [each for each in then if not each.startswith("*")]
+    before, after = ([each for each in names if each[0] != "*"] for names in (then, now))
     moved = [
         old
-        for old, new in zip(by_position, [*now, *[""] * len(then)], strict=False)
+        for old, new in zip(before, after + [""] * len(before), strict=False)
         if old not in (new, new.partition("=")[0])
     ]
     offered = {form for each in now for form in (each, each.partition("=")[0])}

@@ -56,7 +56,7 @@ def test_a_pickled_result_selects():
 
 def test_a_study_folder_opens_and_needs_no_run_again(tmp_path, monkeypatch):
     folder = shutil.copytree(FILES / "study", tmp_path / "study")
-    expected = pd.read_csv(FILES / "study.csv", float_precision="round_trip")
+    expected = pd.read_csv(FILES / "study.csv", converters={"igd_plus_c": float})
     pd.testing.assert_frame_equal(read_results(folder), expected, check_exact=True)
     plan = Store(folder).read_plan()
     with monkeypatch.context() as patch:

@@ -7,7 +7,7 @@ const squared = (a, b) => (a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] 
 const distance = (a, b) => Math.sqrt(squared(a, b));
 const ascending = (a, b) => a - b;
 
-// SplitMix64, as in prefcore/_random.py. BigInt is slow, so the draws are made once.
+// SplitMix64, as in prefcore/_kernels/random.py. BigInt is slow, so the draws are made once.
 function uniforms(state, count) {
   let position = BigInt(state);
   return Float64Array.from({ length: count }, () => {

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import prefcore as pc
-from prefcore._random import stream
+from prefcore._kernels.random import stream
 from prefcore.selection import postprocess
 
 PAGE = "notebooks/postprocessing.html"

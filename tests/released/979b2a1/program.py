@@ -30,9 +30,10 @@ from prefcore.tables import best_size_table, ranking_table, sets_table, verdict_
 
 
 def command(line, quiet=False):
-    with contextlib.redirect_stdout(io.StringIO()) as output:
+    with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO(), "utf-8")) as output:
         status = main(line.split())
-    print(line, "->", status, "" if quiet else output.getvalue())
+    output.seek(0)
+    print(line, "->", status, "" if quiet else output.read())
 
 
 # Selection and indicators.

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from prefcore._compile import kernel
-from prefcore._lanes import (
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.geometry import extent
+from prefcore._kernels.lanes import (
     WIDTH,
     argmin,
     bit_count,
@@ -16,8 +17,7 @@ from prefcore._lanes import (
     store,
     where,
 )
-from prefcore._random import below, shuffle
-from prefcore.region import extent
+from prefcore._kernels.random import below, shuffle
 
 
 @kernel

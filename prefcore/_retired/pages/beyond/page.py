@@ -9,8 +9,8 @@ import pandas as pd
 from prefcore import notebook as nb
 from prefcore.beyond.design import Scope
 from prefcore.beyond.effects import Effect, Finding, factor, verdicts
-from prefcore.pages.beyond.figures import plot_regions, plot_response
 from prefcore.pages.experiment import listing, ref_points_of, where
+from prefcore.plots.regions import plot_regions, plot_response
 from prefcore.problems import BuiltinProblem, get_problem
 from prefcore.study import Plan, get_results
 from prefcore.tables import Cell, Table, verdict_table

@@ -14,7 +14,6 @@ from prefcore import roi
 from prefcore.beyond import design
 from prefcore.beyond.effects import Effect, Finding, contrast, factor
 from prefcore.beyond.sets import select_rows
-from prefcore.pages.beyond.figures import plot_selections
 from prefcore.pages.beyond.page import (
     Question,
     by_objectives,
@@ -26,6 +25,7 @@ from prefcore.pages.experiment import where
 from prefcore.paper.claims import ALWAYS, AS_A_RULE, MOSTLY
 from prefcore.paper.design import ITERATIONS
 from prefcore.plots.curves import plot_curves
+from prefcore.plots.regions import plot_selections
 from prefcore.problems import BuiltinProblem
 from prefcore.study import SolutionSet, replay
 from prefcore.study.statistics import SCORE, interval, resampled_means

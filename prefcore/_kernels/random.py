@@ -6,7 +6,7 @@ stream in every release, which stored results depend on.
 
 import numpy as np
 
-from prefcore._compile import kernel
+from prefcore._kernels.compile import kernel
 from prefcore._validation import as_count
 
 

@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
-from prefcore._compile import kernel
-from prefcore._lanes import (
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.lanes import (
     WIDTH,
     by_objective,
     filled,

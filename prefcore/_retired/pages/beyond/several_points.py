@@ -8,11 +8,11 @@ import pandas as pd
 from prefcore import notebook as nb
 from prefcore.beyond import design
 from prefcore.beyond.effects import Effect, Finding, contrast
-from prefcore.pages.beyond.figures import plot_selections
 from prefcore.pages.beyond.page import Question, effect_table, factors
 from prefcore.pages.experiment import ref_points_of, where
 from prefcore.paper.claims import AS_A_RULE, MOSTLY
 from prefcore.plots.ratios import plot_ratios
+from prefcore.plots.regions import plot_selections
 from prefcore.problems import get_problem
 from prefcore.study import replay
 from prefcore.tables import Table

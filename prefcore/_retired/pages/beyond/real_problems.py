@@ -10,7 +10,6 @@ import pandas as pd
 from prefcore import notebook as nb
 from prefcore.beyond import design, fronts
 from prefcore.beyond.effects import CLOSE, Finding, contrast
-from prefcore.pages.beyond.figures import plot_selections
 from prefcore.pages.beyond.page import (
     Question,
     effect_table,
@@ -20,6 +19,7 @@ from prefcore.pages.beyond.page import (
 )
 from prefcore.pages.experiment import listing, where
 from prefcore.paper.claims import AS_A_RULE, HOLDS, MOSTLY, judge
+from prefcore.plots.regions import plot_selections
 from prefcore.study import SolutionSet, replay
 from prefcore.study.statistics import compare_sets, rank, winners
 from prefcore.tables import Table, best_size_table

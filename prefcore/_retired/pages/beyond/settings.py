@@ -10,7 +10,6 @@ from prefcore import notebook as nb
 from prefcore.algorithms import PAPER_ALGORITHMS, get_algorithm
 from prefcore.beyond import design
 from prefcore.beyond.effects import Finding, contrast, factor
-from prefcore.pages.beyond.figures import plot_response
 from prefcore.pages.beyond.page import (
     Question,
     by_objectives,
@@ -21,6 +20,7 @@ from prefcore.pages.beyond.page import (
 from prefcore.pages.experiment import where
 from prefcore.paper.claims import AS_A_RULE, MANY_OBJECTIVES, MOSTLY, judge
 from prefcore.plots.ratios import plot_ratios
+from prefcore.plots.regions import plot_response
 from prefcore.study.statistics import SCORE, compare_sets, mark, rank, winners
 from prefcore.tables import Cell, Table
 

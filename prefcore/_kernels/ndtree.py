@@ -11,8 +11,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from prefcore._compile import kernel
-from prefcore._lanes import (
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.lanes import (
     WIDTH,
     filled,
     largest,

@@ -22,7 +22,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
-from prefcore._compile import kernel
+from prefcore._kernels.compile import kernel
 
 intrinsic: Any = extending.intrinsic  # numba's annotations count the typing context as an argument
 

@@ -12,8 +12,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from prefcore._compile import kernel
-from prefcore._lanes import (
+from prefcore._kernels.compile import kernel
+from prefcore._kernels.lanes import (
     WIDTH,
     bit_count,
     load,

@@ -8,11 +8,11 @@ import pandas as pd
 from prefcore import notebook as nb
 from prefcore.beyond import design
 from prefcore.beyond.effects import CLOSE, Finding, contrast
-from prefcore.pages.beyond.figures import plot_selections
 from prefcore.pages.beyond.page import Question, effect_table, factors
 from prefcore.pages.experiment import listing, where
 from prefcore.paper.claims import AS_A_RULE, MOSTLY, USUAL_POP_SIZE
 from prefcore.plots.panels import instance_names
+from prefcore.plots.regions import plot_selections
 from prefcore.problems import get_problem
 from prefcore.study import replay
 from prefcore.study.statistics import rank, winners

@@ -1,0 +1,3 @@
+"""Pickled archives name this module."""
+
+from prefcore._kernels.sieve import Sieve as Sieve
