@@ -55,7 +55,7 @@ def spread_evenly(pool: np.ndarray, k: int, iterations: int, random: np.ndarray)
         if n_crowded > 1:
             continue
         if n_crowded == 0:
-            # The end whose next neighbour is nearer is never the worse one to remove.
+            # The end whose next neighbor is nearer is never the worse one to remove.
             to_first, to_second = gaps[0, first], gaps[0, second]
             to_first = min(to_first, _neighbor(members, first, second, gaps, point)[1])
             to_second = min(to_second, _neighbor(members, second, first, gaps, point)[1])

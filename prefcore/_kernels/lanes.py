@@ -1,6 +1,6 @@
 """Sixteen floats at a time, for kernels.
 
-``load(table, row, column)`` takes `WIDTH` neighbouring entries of a C-ordered float64 table.
+``load(table, row, column)`` takes `WIDTH` neighboring entries of a C-ordered float64 table.
 The result supports ``+ - * /``, `minimum` and `maximum`, with other lanes or with a number, and
 a comparison gives an integer with one bit a lane. LLVM turns each operation into the widest
 instructions that the processor has. Every lane is rounded as scalar code would round it, so
@@ -8,7 +8,7 @@ results do not depend on that width. Lanes from an int64 table are plain bits, f
 `without` and `nonzero`.
 
 Loops across objectives are too short for a compiler to vectorize, and without `fastmath` it
-leaves minima and maxima alone. Hence tables with one row an objective, and this module.
+leaves minima and maxima alone. Hence tables with one row per objective, and this module.
 Nothing here checks bounds: size tables with `padded`.
 """
 

@@ -2,7 +2,7 @@
 
 Each objective is cut into 256 bins at quantiles of the data. For a batch of 1,024 newcomers, a
 mask with one bit a newcomer marks those that lie below a bin. One point can dominate another only
-if none of its bins is higher, so an AND of one mask an objective rules out nearly all of a
+if none of its bins is higher, so an AND of one mask per objective rules out nearly all of a
 member's 1,024 comparisons. The few pairs left are compared exactly: the bins decide the speed,
 never the result. Every objective is minimized.
 """

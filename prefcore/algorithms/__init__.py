@@ -4,17 +4,21 @@ from prefcore._kernels.compile import kernel
 from prefcore.algorithms.algorithm import Algorithm, Option
 from prefcore.algorithms.catalog import ALGORITHM_NAMES, PAPER_ALGORITHMS, get_algorithm
 from prefcore.algorithms.ranking import pareto_ranks
-from prefcore.algorithms.state import State
+from prefcore.algorithms.state import SHARED, State, by_name
 from prefcore.algorithms.survival import contenders, keep_fittest
 from prefcore.algorithms.variation import random_uniform
+from prefcore.algorithms.weights import energy_weights
 
 __all__ = [
     "ALGORITHM_NAMES",
     "PAPER_ALGORITHMS",
+    "SHARED",
     "Algorithm",
     "Option",
     "State",
+    "by_name",
     "contenders",
+    "energy_weights",
     "get_algorithm",
     "keep_fittest",
     "kernel",

@@ -60,22 +60,22 @@ class _Weights(Option):
             return None
         weights = as_floats(value, name)
         if weights.ndim != 1 or not len(weights) or not ((weights > 0) & (weights < np.inf)).all():
-            raise ValueError(f"{name} must be one positive number an objective, but is {value!r}.")
+            raise ValueError(f"{name} must be one positive number per objective, but is {value!r}.")
         return weights.tolist()
 
 
 MUTATION = {
-    "mutation_prob": Option(None, "Chance that a variable mutates. None is 1 / n_var.", most=1),
-    "mutation_eta": Option(20.0, "Index of polynomial mutation. Larger means smaller steps."),
+    "mutation_prob": Option(None, "Chance that a variable mutates. None means 1 / n_var.", most=1),
+    "mutation_eta": Option(20.0, "The larger this is, the smaller the steps of mutation."),
 }
 VARIATION = {
     "crossover_prob": Option(0.9, "Chance that two parents are crossed.", most=1),
-    "crossover_eta": Option(20.0, "Index of SBX. Larger keeps children nearer their parents."),
+    "crossover_eta": Option(20.0, "The larger this is, the nearer SBX keeps children to parents."),
     **MUTATION,
 }
 WEIGHTED = {
     **VARIATION,
-    "weights": _Weights(None, "Importance of each objective, scaled to sum 1. None is equal."),
+    "weights": _Weights(None, "How much each objective counts. None means equally."),
 }
 
 
@@ -97,7 +97,7 @@ class Algorithm:
         ``breed(state)`` writes children to ``state.X``, after the parents, and returns how many.
         The default is tournaments, SBX and polynomial mutation.
     options : mapping of str to Option
-        The algorithm's own settings. Their values are ``state.options``, in this order.
+        The algorithm's own settings. The steps read them from ``state.options``: see `by_name`.
     shared_options : mapping of str to Option
         The settings of variation and weighting that apply.
     prepare : callable, optional

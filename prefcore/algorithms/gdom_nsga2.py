@@ -6,14 +6,20 @@ from prefcore._kernels.compile import kernel
 from prefcore._kernels.geometry import extent
 from prefcore.algorithms.algorithm import Algorithm, Option
 from prefcore.algorithms.ranking import pareto_fronts
-from prefcore.algorithms.state import State
+from prefcore.algorithms.state import State, by_name
 from prefcore.algorithms.survival import contenders, crowding_by_front, keep
+
+OPTIONS = {
+    "g_dominance": Option(True, "Let every flagged point beat every unflagged one.", paper=False),
+    "shift": Option(5.0, "Without g_dominance, what is added to an unflagged point's values."),
+}
+OPTION = by_name(OPTIONS)
 
 
 @kernel
 def survive(state: State, n_children: int) -> None:
     """Run NSGA-II, tournaments included, on values in which unflagged points are shifted."""
-    g_dominance, shift = state.options
+    g_dominance, shift = state.options[OPTION.g_dominance], state.options[OPTION.shift]
     rows, F = contenders(state, n_children)
     # A shift past the whole range lets every flagged point dominate every unflagged one and
     # changes nothing within either group. That is g-dominance.
@@ -40,11 +46,6 @@ def _shift_unflagged(F: np.ndarray, ref_point: np.ndarray, step: float, unit: np
 ALGORITHM = Algorithm(
     "g-NSGA-II",
     survive,
-    options={
-        "g_dominance": Option(
-            True, "Let every flagged point beat every unflagged one.", paper=False
-        ),
-        "shift": Option(5.0, "Without g_dominance, what is added to an unflagged point's values."),
-    },
+    options=OPTIONS,
     slug="gdom-nsga2",
 )

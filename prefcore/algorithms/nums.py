@@ -6,13 +6,29 @@ from prefcore._kernels.compile import kernel
 from prefcore._kernels.random import below, shuffle, uniform
 from prefcore.algorithms.algorithm import MUTATION, Algorithm, Option
 from prefcore.algorithms.nums_mapping import aim, map_towards, neighborhoods
-from prefcore.algorithms.state import N_PARENTS, SCOPE, TURN, State
+from prefcore.algorithms.state import N_PARENTS, SCOPE, SHARED, TURN, State, by_name
 from prefcore.algorithms.survival import improves, replace
 from prefcore.algorithms.variation import mutate
 from prefcore.algorithms.weights import energy_weights
 
-# Positions in state.options, in state.tables and, after one row a neighborhood, in state.indices.
-_TAU, _DIVIDE, _ADAPT, _NEIGHBORS, _LOCAL, _REPLACEMENTS, _STEP, _RATE, _RHO = range(9)
+OPTIONS = {
+    "tau": Option(0.2, "Share of their spread that the weight vectors keep.", 1e-6, 1),
+    "divide_by_weights": Option(
+        True, "Divide by the weights in the achievement function, not multiply.", paper=False
+    ),
+    "adaptive_pivot": Option(
+        True, "Measure the pivot from the ideal point, not from the origin.", paper=False
+    ),
+    "neighbors": Option(20, "Size of a neighborhood, at most the population.", least=2),
+    "neighbor_prob": Option(0.9, "Chance to mate and replace within the neighborhood.", most=1),
+    "max_replacements": Option(2, "Most members that one child replaces.", least=1),
+    "de_step": Option(0.5, "Step size of differential evolution (F)."),
+    "de_rate": Option(0.5, "Chance that the step changes a variable (CR).", most=1),
+    "rho": Option(1e-6, "Weight of the sum in the achievement function."),
+}
+OPTION = by_name(OPTIONS)
+
+# Positions in state.tables and, after one row per neighborhood, in state.indices.
 _EVEN, _FACTORS = range(2)
 _EVERYONE, _ORDER, _WINS = range(-3, 0)
 
@@ -21,8 +37,8 @@ def prepare(state: State) -> State:
     """Fetch evenly spread weights, and find each subproblem's neighbors."""
     even = energy_weights(len(state.ideal), state.pop_size)
     mapped = np.empty_like(even)
-    map_towards(even, aim(state, False), state.options[_TAU], mapped)
-    nearest = neighborhoods(mapped, int(state.options[_NEIGHBORS]))
+    map_towards(even, aim(state, False), state.options[OPTION.tau], mapped)
+    nearest = neighborhoods(mapped, int(state.options[OPTION.neighbors]))
     indices = np.tile(np.arange(state.pop_size), (state.pop_size + 3, 1))
     indices[: state.pop_size, : nearest.shape[1]] = nearest
     return state._replace(tables=np.stack([even, mapped]), indices=indices)
@@ -33,11 +49,12 @@ def _start_generation(state: State) -> None:
     """Shuffle the subproblems, and follow any change in the pivot or the objectives' scale."""
     shuffle(state.random, state.indices[_ORDER], state.pop_size)
     factors = state.tables[_FACTORS]
-    pivot = aim(state, state.options[_ADAPT] > 0)
-    map_towards(state.tables[_EVEN], pivot, state.options[_TAU], factors)
+    pivot = aim(state, state.options[OPTION.adaptive_pivot] > 0)
+    map_towards(state.tables[_EVEN], pivot, state.options[OPTION.tau], factors)
+    divide = state.options[OPTION.divide_by_weights]
     for i in range(state.pop_size):
         for j in range(len(pivot)):
-            factor = 1 / max(factors[i, j], 1e-6) if state.options[_DIVIDE] else factors[i, j]
+            factor = 1 / max(factors[i, j], 1e-6) if divide else factors[i, j]
             factors[i, j] = factor / state.scale[j]
         state.fitness[i] = _achievement(state, i, i)
 
@@ -48,13 +65,14 @@ def _achievement(state: State, row: int, subproblem: int) -> float:
     for j in range(state.F.shape[1]):
         gap = state.tables[_FACTORS, subproblem, j] * (state.F[row, j] - state.ref_points[0, j])
         worst, total = gap if gap > worst else worst, total + gap
-    return worst + state.options[_RHO] * total
+    return worst + state.options[OPTION.rho] * total
 
 
 @kernel(inline="always")
 def _scope(state: State) -> np.ndarray:
     """Return the members that the current child comes from, and may replace."""
-    size = state.pop_size if state.counts[SCOPE] == _EVERYONE else int(state.options[_NEIGHBORS])
+    neighbors = int(state.options[OPTION.neighbors])
+    size = state.pop_size if state.counts[SCOPE] == _EVERYONE else neighbors
     return state.indices[state.counts[SCOPE], : min(size, state.pop_size)]
 
 
@@ -65,16 +83,18 @@ def breed(state: State) -> int:
         _start_generation(state)
     X, random, current = state.X, state.random, state.indices[_ORDER, state.counts[TURN]]
     state.counts[TURN] = (state.counts[TURN] + 1) % state.pop_size
-    state.counts[SCOPE] = current if uniform(random) < state.options[_LOCAL] else _EVERYONE
+    is_local = uniform(random) < state.options[OPTION.neighbor_prob]
+    state.counts[SCOPE] = current if is_local else _EVERYONE
     mates = _scope(state)
     first = below(random, len(mates))
     a, b = mates[first], mates[(first + 1 + below(random, len(mates) - 1)) % len(mates)]
     child, forced = X[state.pop_size], below(random, X.shape[1])
     for j in range(len(child)):
-        changes = (uniform(random) < state.options[_RATE]) | (j == forced)
-        moved = X[current, j] + changes * state.options[_STEP] * (X[a, j] - X[b, j])
+        changes = (uniform(random) < state.options[OPTION.de_rate]) | (j == forced)
+        moved = X[current, j] + changes * state.options[OPTION.de_step] * (X[a, j] - X[b, j])
         child[j] = min(max(moved, state.lower[j]), state.upper[j])
-    mutate(child, state.lower, state.upper, state.variation[2], state.variation[3], random)
+    prob, eta = state.variation[SHARED.mutation_prob], state.variation[SHARED.mutation_eta]
+    mutate(child, state.lower, state.upper, prob, eta, random)
     return 1
 
 
@@ -87,7 +107,7 @@ def survive(state: State, n_children: int) -> None:
     for i in _scope(state):
         wins[n_wins] = i
         n_wins += improves(state, child, i, _achievement(state, child, i), state.fitness[i])
-    n_replaced = min(n_wins, int(state.options[_REPLACEMENTS]))
+    n_replaced = min(n_wins, int(state.options[OPTION.max_replacements]))
     shuffle(state.random, wins[:n_wins], n_replaced)
     for i in wins[:n_replaced]:
         replace(state, i, child)
@@ -99,21 +119,7 @@ ALGORITHM = Algorithm(
     survive,
     breed,
     prepare=prepare,
-    options={
-        "tau": Option(0.2, "Share of the simplex's width that the weights keep.", 1e-6, 1),
-        "divide_by_weights": Option(
-            True, "Divide by the weights in the achievement function, not multiply.", paper=False
-        ),
-        "adaptive_pivot": Option(
-            True, "Take the pivot from the values found, not from the origin.", paper=False
-        ),
-        "neighbors": Option(20, "Size of a neighborhood, at most the population.", least=2),
-        "neighbor_prob": Option(0.9, "Chance to mate and replace within the neighborhood.", most=1),
-        "max_replacements": Option(2, "Most members that one child replaces.", least=1),
-        "de_step": Option(0.5, "Differential evolution's factor F."),
-        "de_rate": Option(0.5, "Differential evolution's crossover rate CR.", most=1),
-        "rho": Option(1e-6, "Weight of the sum in the achievement function."),
-    },
+    options=OPTIONS,
     shared_options=MUTATION,
     slug="nums",
 )

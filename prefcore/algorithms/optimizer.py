@@ -65,7 +65,7 @@ class Optimizer:
         return self._search.result()
 
     def ask(self) -> np.ndarray:
-        """Return the candidates to evaluate next, one a row.
+        """Return the candidates to evaluate next, one per row.
 
         That is a population, or one row for the steady-state MOEA/D-NUMS after the first
         population. Until `tell` is called, asking again returns the same rows.

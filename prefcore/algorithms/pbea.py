@@ -19,14 +19,22 @@ from prefcore._kernels.lanes import (
     where,
 )
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
-from prefcore.algorithms.state import State
+from prefcore.algorithms.state import State, by_name
 from prefcore.algorithms.survival import contenders, keep_fittest
+
+OPTIONS = {
+    "delta": Option(0.1, "The smaller this is, the narrower the region searched.", least=1e-12),
+    "kappa": Option(0.05, "The smaller this is, the more the closest rival counts.", least=0.002),
+    "rho": Option(1e-5, "Weight of the sum in the achievement function."),
+}
+OPTION = by_name(OPTIONS)
 
 
 @kernel
 def survive(state: State, n_children: int) -> None:
     """With I(a, b) = eps+(a, b) / (s(b) + delta - min s), drop the least fit one by one."""
-    delta, kappa, rho = state.options
+    delta, kappa = state.options[OPTION.delta], state.options[OPTION.kappa]
+    rho = state.options[OPTION.rho]
     rows, F = contenders(state, n_children)
     low, span = extent(F)
     achievement = np.empty(len(F))
@@ -104,11 +112,7 @@ def _largest_indicator(F: np.ndarray, divisors: np.ndarray) -> float:
 ALGORITHM = Algorithm(
     "PBEA",
     survive,
-    options={
-        "delta": Option(0.1, "Specificity. Smaller narrows the preferred region.", least=1e-12),
-        "kappa": Option(0.05, "IBEA's scaling of the fitness.", least=0.002),
-        "rho": Option(1e-5, "Weight of the sum in the achievement function."),
-    },
+    options=OPTIONS,
     shared_options=WEIGHTED,
     slug="pbea",
 )

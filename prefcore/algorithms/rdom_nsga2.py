@@ -3,8 +3,13 @@
 from prefcore._kernels.compile import kernel
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
 from prefcore.algorithms.ranking import sort_into_fronts, weighted_distances
-from prefcore.algorithms.state import State
+from prefcore.algorithms.state import State, by_name
 from prefcore.algorithms.survival import contenders, crowding_by_front, keep
+
+OPTIONS = {
+    "delta": Option(0.2, "Share of the range of distances that counts as clearly nearer.", most=1)
+}
+OPTION = by_name(OPTIONS)
 
 
 @kernel
@@ -12,7 +17,7 @@ def survive(state: State, n_children: int) -> None:
     """Where neither of two dominates, the one that is clearly nearer to the wish wins."""
     rows, F = contenders(state, n_children)
     distance = weighted_distances(F, state.ref_points[0], state.weights)
-    margin = state.options[0] * (distance.max() - distance.min())
+    margin = state.options[OPTION.delta] * (distance.max() - distance.min())
     fronts = sort_into_fronts(F, distance, margin, state.pop_size, 0)
     keep(state, n_children, rows, fronts, crowding_by_front(F, fronts))
 
@@ -20,11 +25,7 @@ def survive(state: State, n_children: int) -> None:
 ALGORITHM = Algorithm(
     "r-NSGA-II",
     survive,
-    options={
-        "delta": Option(
-            0.2, "Share of the range of distances that counts as clearly nearer.", most=1
-        )
-    },
+    options=OPTIONS,
     shared_options=WEIGHTED,
     slug="rdom-nsga2",
 )

@@ -8,8 +8,15 @@ from prefcore._kernels.lanes import WIDTH, absolute, load, padded, store
 from prefcore._kernels.random import shuffle
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
 from prefcore.algorithms.ranking import places, sort_into_fronts, take, weighted_distances
-from prefcore.algorithms.state import N_PARENTS, N_SETTLED, State
+from prefcore.algorithms.state import N_PARENTS, N_SETTLED, State, by_name
 from prefcore.algorithms.survival import contenders, keep
+
+OPTIONS = {
+    "epsilon": Option(
+        0.001, "Clears a member if its differences from another, in ranges, sum to less than this."
+    )
+}
+OPTION = by_name(OPTIONS)
 
 
 @kernel
@@ -27,7 +34,7 @@ def survive(state: State, n_children: int) -> None:
     fitness = np.full(len(F), np.inf)
     for front in fronts:
         members = take(F, front)
-        cleared = clear(members, parents_range, state.options[0], state.random)
+        cleared = clear(members, parents_range, state.options[OPTION.epsilon], state.random)
         # With several reference points, a member's best place counts.
         for ref_point in state.ref_points:
             place = places(weighted_distances(members, ref_point, state.weights))
@@ -63,11 +70,7 @@ def clear(F: np.ndarray, span: np.ndarray, epsilon: float, random: np.ndarray) -
 ALGORITHM = Algorithm(
     "R-NSGA-II",
     survive,
-    options={
-        "epsilon": Option(
-            0.001, "Members closer than this, in L1 distance over the parents' ranges, are cleared."
-        )
-    },
+    options=OPTIONS,
     shared_options=WEIGHTED,
     slug="ref-nsga2",
     several_ref_points=True,

@@ -20,7 +20,7 @@ class Result:
     n_evals : int
         Number of evaluations spent.
     ref_point : ndarray
-        The reference point, or one a row, as given.
+        The reference point, or one per row, as given.
     algorithm : str
         The algorithm's name.
     settings : dict

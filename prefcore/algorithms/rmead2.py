@@ -5,19 +5,25 @@ import numpy as np
 from prefcore._kernels.compile import kernel
 from prefcore._kernels.random import uniform
 from prefcore.algorithms.algorithm import Algorithm, Option
-from prefcore.algorithms.state import N_PARENTS, State
+from prefcore.algorithms.state import N_PARENTS, State, by_name
 from prefcore.algorithms.survival import improves, nearest_parent, replace
+
+OPTIONS = {
+    "width": Option(0.05, "Half the side of the box that weights are drawn from.", paper=2.0),
+    "positive_weights": Option(True, "Draw no negative weights.", paper=False),
+}
+OPTION = by_name(OPTIONS)
 
 
 def prepare(state: State) -> State:
-    """Make room for one weight vector a member."""
+    """Make room for one weight vector per member."""
     return state._replace(tables=np.zeros((1, state.pop_size, len(state.ideal))))
 
 
 @kernel
 def survive(state: State, n_children: int) -> None:
     """Let child i challenge parent i, then draw all weights around those of the nearest member."""
-    weights, (width, positive) = state.tables[0], state.options
+    weights = state.tables[0]
     if state.counts[N_PARENTS] == 0:
         _draw(weights, np.full(weights.shape[1], 0.5), 0.5, 0.0, state.random)
         return
@@ -28,7 +34,8 @@ def survive(state: State, n_children: int) -> None:
         if improves(state, child, parent, new, old):
             replace(state, parent, child)
     center = weights[nearest_parent(state)].copy()
-    _draw(weights, center, width, 0.0 if positive else -np.inf, state.random)
+    floor = 0.0 if state.options[OPTION.positive_weights] else -np.inf
+    _draw(weights, center, state.options[OPTION.width], floor, state.random)
 
 
 @kernel(_nrt=False)
@@ -57,9 +64,6 @@ ALGORITHM = Algorithm(
     "R-MEAD2",
     survive,
     prepare=prepare,
-    options={
-        "width": Option(0.05, "Half the side of the box that weights are drawn from.", paper=2.0),
-        "positive_weights": Option(True, "Cut the box off at zero.", paper=False),
-    },
+    options=OPTIONS,
     slug="rmead2",
 )

@@ -51,7 +51,7 @@ class Search:
         self.settings = self.algorithm.settings(preset, options)
         ref_points = as_ref_points(ref_point, n_obj)
         if ref_points.shape[1] < 2:
-            raise ValueError("ref_point must have one value an objective, and at least two.")
+            raise ValueError("ref_point must have one value per objective, and at least two.")
         if len(ref_points) > 1 and not self.algorithm.several_ref_points:
             raise ValueError(
                 f"{self.algorithm.name} takes one reference point, but got {len(ref_points)}. "

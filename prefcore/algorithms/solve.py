@@ -61,9 +61,9 @@ def optimize(
     preset : {"standard", "paper"}, default "standard"
         "paper" runs the algorithms as Tanabe (2023) did, quirks included.
     bounds : list of (low, high), optional
-        One pair a variable. A function needs them.
+        A (lower, upper) pair per variable. A function needs them.
     vectorized : bool, default False
-        Whether the function takes and returns tables, one row a solution.
+        Whether the function takes and returns tables, one row per solution.
     constraints : callable or True, optional
         A function, called like `problem`, whose values are all at most 0 for a feasible
         solution. True says that `problem` itself returns the pair (objectives, constraints).

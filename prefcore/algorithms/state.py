@@ -1,5 +1,7 @@
 """Everything that a running search knows, in a form that kernels can share."""
 
+from collections import namedtuple
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +10,36 @@ from prefcore._kernels.random import stream
 
 # Entries of State.counts. The last three are for the algorithm's own use.
 N_PARENTS, N_EVALS, N_SETTLED, TURN, SCOPE = range(5)
+
+
+def by_name(options: Iterable[str]) -> Any:
+    """Return names to index ``state.options`` with, in compiled and in plain code alike.
+
+    Parameters
+    ----------
+    options : mapping of str to Option
+        The algorithm's own options, as `Algorithm` gets them.
+
+    Returns
+    -------
+    namedtuple
+        An attribute for each option. Keep it in a global, where numba reads it as a constant.
+
+    Examples
+    --------
+    >>> from prefcore.algorithms import Option
+    >>> OPTION = by_name({"step": Option(0.5, "Its length."), "rate": Option(0.9, "How often.")})
+    >>> values = np.array([0.5, 0.9])  # what state.options would hold
+    >>> print(values[OPTION.rate])
+    0.9
+    """
+    # The names stay out of the State. In its type, they would have every shared kernel compiled
+    # once for each algorithm; in its values, they would be searched for in the inner loops.
+    names = list(options)
+    return namedtuple("Names", names)(*range(len(names)))
+
+
+SHARED = by_name(["crossover_prob", "crossover_eta", "mutation_prob", "mutation_eta"])
 
 
 class State(NamedTuple):
@@ -22,15 +54,17 @@ class State(NamedTuple):
     judged
         The objective values that tournaments compare.
     pop_size, lower, upper, ref_points
-        As the user gave them. `ref_points` has one row a reference point.
+        As the user gave them. `ref_points` has one row per reference point.
     weights
         The importance of each objective.
     scale
         Each objective's unit: 1, or its range in the archive under ``normalize=True``.
     ideal
         The best feasible value of each objective so far.
-    variation, options
-        The values of the shared options and of the algorithm's own, in the order of declaration.
+    variation
+        The settings of crossover and mutation, as in ``state.variation[SHARED.mutation_prob]``.
+    options
+        The values of the algorithm's own options, in the order of declaration. See `by_name`.
     tables, indices
         Room for an algorithm's own floats and integers, filled by its `prepare`.
     counts, random
@@ -74,13 +108,9 @@ def new_state(
         raise ValueError(
             f"weights has length {len(weights)}. Give one for each of {n_obj} objectives."
         )
-    rate = settings.get("mutation_prob")
-    variation = [
-        settings.get("crossover_prob", 0.0),
-        settings.get("crossover_eta", 0.0),
-        1 / len(lower) if rate is None else rate,
-        settings.get("mutation_eta", 0.0),
-    ]
+    variation = [settings.get(name, 0.0) for name in SHARED._fields]
+    if settings.get("mutation_prob") is None:
+        variation[SHARED.mutation_prob] = 1 / len(lower)
     return State(
         X=np.zeros((n_rows, len(lower))),
         F=np.zeros((n_rows, n_obj)),

@@ -5,7 +5,7 @@ import numpy as np
 from prefcore._kernels.compile import kernel
 from prefcore._kernels.lanes import copy_row, lowest_bit
 from prefcore._kernels.random import bits, shuffle, uniform
-from prefcore.algorithms.state import State
+from prefcore.algorithms.state import SHARED, State
 
 
 @kernel
@@ -39,7 +39,10 @@ def _mate(state: State, draws: np.ndarray, spare: np.ndarray) -> None:
     """`spare` takes the last pair's second child if the population's size is odd."""
     size = state.pop_size
     X, lower, upper, random = state.X, state.lower, state.upper, state.random
-    crossover_prob, crossover_eta, mutation_prob, mutation_eta = state.variation
+    crossover_prob = state.variation[SHARED.crossover_prob]
+    crossover_eta = state.variation[SHARED.crossover_eta]
+    mutation_prob = state.variation[SHARED.mutation_prob]
+    mutation_eta = state.variation[SHARED.mutation_eta]
     for row in range(size):
         draws[0, row] = draws[1, row] = row
     shuffle(random, draws[0], size)

@@ -18,7 +18,16 @@ _SHIPPED = Path(__file__).with_name("energy_weights_v1.npz")
 
 
 def energy_weights(n_obj: int, pop_size: int) -> np.ndarray:
-    """Return `pop_size` points of the unit simplex, one a row."""
+    """Return `pop_size` evenly spread weight vectors, one per row, each with sum 1.
+
+    They are the Riesz energy points of Blank et al. (2021). A set that does not ship with
+    prefcore takes some seconds to compute, and is then kept in the cache folder.
+
+    Examples
+    --------
+    >>> energy_weights(3, 20).shape
+    (20, 3)
+    """
     return _fetch(n_obj, pop_size).copy()
 
 
