@@ -8,19 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import prefcore as pc
+from prefcore import textbook
 from prefcore._kernels.ndtree import NDTree
 from prefcore._kernels.sieve import Sieve
 
 seeds = st.integers(0, 2**32)
-
-
-def slow_front(F):
-    """The rows that no other dominates, and no earlier one equals."""
-    return [
-        i
-        for i, f in enumerate(F)
-        if not ((f >= F).all(axis=1) & ((f > F).any(axis=1) | (np.arange(len(F)) < i))).any()
-    ]
 
 
 def converging_stream(seed, n_rows, n_obj, digits):
@@ -39,11 +31,22 @@ def test_members_are_the_non_dominated_rows_however_they_arrive(seed, n_rows, n_
         archive.add(signed[rows], rows[:, None], CV[rows])
         feasible = np.flatnonzero(CV[: archive.n_added] == 0)
         if random.random() < 0.5:
-            assert archive.ids.tolist() == feasible[slow_front(F[feasible])].tolist()
-    assert archive.ids.tolist() == feasible[slow_front(F[feasible])].tolist()
+            assert archive.ids.tolist() == feasible[textbook.non_dominated(F[feasible])].tolist()
+    assert archive.ids.tolist() == feasible[textbook.non_dominated(F[feasible])].tolist()
     assert np.array_equal(archive.F, signed[archive.ids])
     assert np.array_equal(archive.X[:, 0], archive.ids)
-    assert pc.non_dominated(signed, maximize=maximize).tolist() == slow_front(F)
+    assert (
+        pc.non_dominated(signed, maximize=maximize).tolist() == textbook.non_dominated(F).tolist()
+    )
+
+
+@given(seeds, st.integers(1, 5), st.sampled_from([1, 12]))
+def test_each_offer_has_the_textbooks_effect(seed, n_obj, digits):
+    archive, expected = pc.Archive(n_obj), np.empty((0, n_obj))
+    for f in converging_stream(seed, 60, n_obj, digits):
+        archive.add(f)
+        expected = textbook.update_archive(expected, f)
+        assert np.array_equal(archive.F, expected)
 
 
 @pytest.mark.parametrize("n_obj", [2, 3, 4, 6, 12])
@@ -69,7 +72,7 @@ def test_extreme_magnitudes(n_obj, size):
     F = (np.random.default_rng(0).dirichlet(np.ones(n_obj), 1500) * 2 - 1) * size
     archive = pc.Archive(n_obj)
     archive.add(F)
-    assert archive.ids.tolist() == slow_front(F)
+    assert archive.ids.tolist() == textbook.non_dominated(F).tolist()
 
 
 def test_a_sorted_front_then_one_point_that_dominates_it():
@@ -96,7 +99,7 @@ def test_every_kind_of_table_gives_the_same_archive():
     ):
         archive = pc.Archive(3)
         archive.add(table)
-        assert archive.ids.tolist() == slow_front(F)
+        assert archive.ids.tolist() == textbook.non_dominated(F).tolist()
 
 
 def test_the_archive_shares_no_memory_with_its_user():

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import prefcore as pc
+from prefcore import textbook
 
 
 @given(st.integers(0, 2**32), st.integers(1, 40), st.integers(1, 70), st.integers(2, 7))
@@ -12,8 +13,9 @@ def test_all_four_agree_with_moocore(seed, n_rows, n_front, n_obj):
     random = np.random.default_rng(seed)
     F, front = random.random((n_rows, n_obj)), random.random((n_front, n_obj))
     wishes, maximize = random.random((seed % 2 + 1, n_obj)), random.random(n_obj) < 0.5
-    centers = [min(front, key=lambda s, z=z: np.linalg.norm(s - z)) for z in wishes]
-    region = np.array([s for s in front if any(np.linalg.norm(s - c) < 0.5 for c in centers)])
+    rows = np.unique(np.concatenate([textbook.roi(front, z, 0.5) for z in wishes]))
+    assert np.array_equal(pc.roi(front, wishes, 0.5), rows)
+    region = front[rows]
     for whole, near, oracle in (
         (pc.igd, pc.igd_c, moocore.igd),
         (pc.igd_plus, pc.igd_plus_c, moocore.igd_plus),
@@ -22,6 +24,16 @@ def test_all_four_agree_with_moocore(seed, n_rows, n_front, n_obj):
         assert whole(F, front, maximize=maximize) == pytest.approx(expected)
         expected = oracle(F, region, maximise=maximize)
         assert near(F, front, wishes, 0.5, maximize=maximize) == pytest.approx(expected)
+
+
+@given(st.integers(0, 2**32), st.integers(2, 7), st.sampled_from([0, 0.3, 0.8, 9]))
+def test_they_follow_their_formulas(seed, n_obj, radius):
+    random = np.random.default_rng(seed)
+    F, front, z = random.random((20, n_obj)), random.random((50, n_obj)), random.random(n_obj)
+    assert pc.igd(F, front) == pytest.approx(textbook.igd(F, front))
+    assert pc.igd_plus(F, front) == pytest.approx(textbook.igd_plus(F, front))
+    expected = textbook.igd_plus_c(F, front, z, radius)
+    assert pc.igd_plus_c(F, front, z, radius) == pytest.approx(expected)
 
 
 def test_normalize_uses_the_range_of_the_whole_front():

@@ -1,12 +1,14 @@
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import prefcore as pc
+from prefcore import textbook
 
 seeds = st.integers(0, 2**32)
 METHODS = ["idss", "farthest", "greedy-igd+"]
@@ -19,26 +21,13 @@ def cloud(seed, n_rows=150, n_obj=3):
     return random.dirichlet(np.ones(n_obj), n_rows) + 0.1 * random.random((n_rows, 1))
 
 
-def slow_select(F, z, k, radius, seed):
-    """Algorithm 2 line by line."""
-    archive = pc.non_dominated(F).tolist()
-    if len(archive) <= k:
-        return archive
-    center = min(archive, key=lambda i: np.linalg.norm(F[i] - z))
-
-    def reach(i):
-        return np.linalg.norm(F[i] - F[center])
-
-    chosen = [i for i in archive if reach(i) <= radius]
-    while len(chosen) < k:
-        chosen.append(min((i for i in archive if i not in chosen), key=reach))
-    return sorted(np.array(chosen)[pc.idss(F[chosen], k, seed=seed)])
-
-
-@given(seeds, st.integers(2, 160), st.floats(0, 1))
+@given(seeds, st.integers(1, 160), st.floats(0, 1))
+@example(0, 1, 0.5)
 def test_select_follows_the_pseudocode(seed, k, radius):
     F, z = cloud(seed), np.array([0.5, 0.3, 0.1])
-    assert pc.select(F, z, k, radius, seed=seed).tolist() == slow_select(F, z, k, radius, seed)
+    archive = textbook.non_dominated(F)
+    expected = archive[textbook.select(F[archive], z, k, radius, partial(pc.idss, seed=seed))]
+    assert pc.select(F, z, k, radius, seed=seed).tolist() == expected.tolist()
 
 
 @pytest.mark.parametrize(

@@ -6,35 +6,17 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist, pdist
 
 import prefcore as pc
-from prefcore._kernels.random import below, shuffle, stream
+from prefcore import textbook
 from prefcore.subsets import SUBSET_METHODS, greedy_igd_plus
 
 seeds = st.integers(0, 2**32)
 
 
-def slow_idss(F, k, iterations, seed):
-    """Algorithm 1 line by line, on the same random draws."""
-    F = (F - F.min(axis=0)) / np.ptp(F, axis=0)
-    random, order = stream(seed), np.arange(len(F))
-    shuffle(random, order, k)
-    for _ in range(iterations):
-        drawn = k + below(random, len(F) - k)
-        places = [*range(k), drawn]
-
-        def merit(place, places=places, drawn=drawn):
-            gaps = np.sort(pdist(F[[order[other] for other in places if other != place]]))
-            # The uniformity; on a tie an incumbent goes; then the next smallest distances.
-            return gaps[0], place != drawn, gaps.tolist()
-
-        worst = max(places, key=merit)
-        order[[worst, drawn]] = order[[drawn, worst]]
-    return np.sort(order[:k])
-
-
-@given(seeds, st.integers(2, 19), st.integers(1, 30), st.integers(2, 7))
+@given(seeds, st.integers(1, 19), st.integers(1, 30), st.integers(2, 7))
 def test_idss_takes_the_same_steps_as_the_pseudocode(seed, k, extra, n_obj):
     F = np.random.default_rng(seed).random((k + extra, n_obj))
-    assert pc.idss(F, k, iterations=60, seed=seed).tolist() == slow_idss(F, k, 60, seed).tolist()
+    expected = textbook.idss(F, k, 60, seed)
+    assert pc.idss(F, k, iterations=60, seed=seed).tolist() == expected.tolist()
 
 
 @given(seeds, st.integers(1, 40))
