@@ -11,6 +11,8 @@ from prefcore.algorithms.solve import optimize
 from prefcore.problems import dtlz
 from prefcore.selection import non_dominated
 
+__all__ = ["explorer_html"]
+
 # Enough to leave no two distances equal, and few enough for a light page.
 _DECIMALS = 6
 
@@ -20,7 +22,20 @@ def explorer_html(
 ) -> str:
     """Run R-NSGA-II on two-objective DTLZ2 towards each point, and return HTML to explore the runs.
 
-    The explorer starts at the first reference point.
+    The explorer compares three sets of k solutions: the final population and the archive, each
+    cut to k by the postprocessor, and the archive thinned by IDSS alone.
+
+    Parameters
+    ----------
+    ref_points : list of pairs of float
+        One run is made for each. The explorer starts at the first.
+    pop_size, max_evals, seed
+        As in `prefcore.optimize`.
+
+    Examples
+    --------
+    >>> explorer_html([[0.6, 0.4]], pop_size=8, max_evals=80)[:25]
+    '<div class="pc-explorer">'
     """
     problem = dtlz(2, n_obj=2)
     runs = []
@@ -28,12 +43,11 @@ def explorer_html(
         result = optimize(
             problem, ref_point, pop_size=pop_size, max_evals=max_evals, seed=seed, progress=False
         )
-        archive = result.archive.F.round(_DECIMALS)
         runs.append(
             {
                 "refPoint": np.asarray(ref_point, dtype=float).tolist(),
-                "population": result.population.F.round(_DECIMALS).tolist(),
-                "archive": archive[non_dominated(archive)].tolist(),
+                "population": _front_of(result.population.F),
+                "archive": _front_of(result.archive.F),
             }
         )
     data = {
@@ -52,3 +66,8 @@ def explorer_html(
         f'<script type="application/json">{json.dumps(data, separators=(",", ":"))}</script></div>'
         f"<script>(() => {{\n{selection}\n{view}\n}})();</script>"
     )
+
+
+def _front_of(F: np.ndarray) -> list[list[float]]:
+    rounded = F.round(_DECIMALS)
+    return rounded[non_dominated(rounded)].tolist()

@@ -26,18 +26,21 @@ function start(root) {
     const trueCenter = nearest(front, refPoint);
     if (follow.checked) run = runs[aims.indexOf(nearest(aims, trueCenter))];
     const choice = select(run.archive, refPoint, count, r, draws);
+    const fromPopulation = select(run.population, refPoint, count, r, draws);
     const sets = {
-      POP: run.population,
+      POP: fromPopulation.rows.map((row) => run.population[row]),
       "UA-IDSS": idss(run.archive, count, draws).map((row) => run.archive[row]),
       "UA-PP": choice.rows.map((row) => run.archive[row]),
     };
+    const centers = { POP: fromPopulation.center, "UA-IDSS": trueCenter, "UA-PP": choice.center };
     const visible = (points) => points.filter((point) => Math.max(...point) <= TOP);
     for (const panel of panels) {
       const points = sets[panel.dataset.set];
-      const center = panel.dataset.set === "UA-PP" ? choice.center : trueCenter;
+      const center = centers[panel.dataset.set];
+      const pool = panel.dataset.set === "POP" ? run.population : run.archive;
       const beyond = points.length - visible(points).length;
       const score = igdPlusC(points, front, refPoint, r).toFixed(4);
-      panel.querySelector(".archive").setAttribute("d", dots(visible(run.archive)));
+      panel.querySelector(".pool").setAttribute("d", dots(visible(pool)));
       panel.querySelector(".chosen").setAttribute("d", dots(visible(points)));
       for (const [name, value] of Object.entries({ cx: center[0], cy: center[1], r })) {
         panel.querySelector("circle").setAttribute(name, value);
@@ -58,7 +61,9 @@ function start(root) {
           : "all are taken";
     root.querySelector("[role=status]").textContent =
       `This run aimed at (${run.refPoint.join(", ")}). Of the ${run.archive.length} solutions ` +
-      `in its archive, ${choice.inside} lie in the circle, so ${outcome}.`;
+      `in its archive, ${choice.inside} lie in the circle, so ${outcome}. ` +
+      `Its final population has ${run.population.length} non-dominated members, of which the ` +
+      `postprocessor keeps ${sets.POP.length}.`;
   }
 
   // The sliders round and clamp whatever they are given.

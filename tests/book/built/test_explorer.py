@@ -38,14 +38,15 @@ def assert_shows_what_python_selects(page):
     data = json.loads(page.text_content(".pc-explorer script"))
     aim = re.search(r"aimed at \((.*?)\)", page.text_content(".pc-explorer [role=status]"))[1]
     run = next(run for run in data["runs"] if run["refPoint"] == json.loads(f"[{aim}]"))
-    archive, z = np.array(run["archive"]), ref_point(page)
+    archive, population, z = np.array(run["archive"]), np.array(run["population"]), ref_point(page)
     k, radius = int(page.input_value("[name=k]")), float(page.input_value("[name=radius]"))
     expected = {
-        "POP": np.array(run["population"]),
+        "POP": population[pc.select(population, z, k, radius)],
         "UA-IDSS": archive[pc.idss(archive, k)],
         "UA-PP": archive[pc.select(archive, z, k, radius)],
     }
     for name, F in expected.items():
+        assert len(F) == k, name
         assert np.array_equal(drawn(page, name), F[F.max(axis=1) <= 1.2]), name
         score = pc.igd_plus_c(F, data["front"], z, radius)
         assert f"{score:.4f}" in page.text_content(f"[data-set={name}] .score")
@@ -104,10 +105,10 @@ def test_keyboard_moves_the_point_and_the_sliders_and_stays_on_the_page(visit):
 
 def test_one_archive_can_be_kept(visit):
     page = visit(PAGE)
-    population, chosen = drawn(page, "POP"), drawn(page, "UA-PP")
+    population, chosen = drawn(page, "POP", "pool"), drawn(page, "UA-PP")
     page.uncheck("[name=follow]")
     page.mouse.click(*on_screen(page, 0.1, 1.1))
-    assert np.array_equal(drawn(page, "POP"), population)
+    assert np.array_equal(drawn(page, "POP", "pool"), population)
     assert not np.array_equal(drawn(page, "UA-PP"), chosen)
     assert_shows_what_python_selects(page)
 
