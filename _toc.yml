@@ -7,6 +7,7 @@ parts:
       - file: notebooks/design_walkthrough
   - caption: The ideas
     chapters:
+      - file: notebooks/background
       - file: notebooks/roi_indicators
       - file: notebooks/postprocessing
       - file: notebooks/algorithms

@@ -1,4 +1,6 @@
-"""Pictures of how an algorithm's population moves, on a problem with two objectives."""
+"""Pictures of how an algorithm works: its population over time, and its weight vectors."""
+
+from collections.abc import Mapping
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -6,8 +8,20 @@ from matplotlib.figure import Figure
 
 from prefcore.algorithms.result import Result
 from prefcore.algorithms.solve import optimize
-from prefcore.plots.style import GRAY, LIGHT_GRAY, SET_COLORS, mark_ref_point, mark_roi, styled
+from prefcore.plots.style import (
+    BLACK,
+    BLUE,
+    GRAY,
+    LIGHT_GRAY,
+    SET_COLORS,
+    literal,
+    mark_ref_point,
+    mark_roi,
+    styled,
+)
 from prefcore.problems import BuiltinProblem
+
+__all__ = ["plot_search", "plot_weights"]
 
 
 @styled()
@@ -20,7 +34,17 @@ def plot_search(
     preset: str,
     seed: int,
 ) -> Figure:
-    """Run an algorithm, and draw its population and archive early, midway and at the end."""
+    """Run an algorithm, and draw its population and archive early, midway and at the end.
+
+    The arguments are those of `prefcore.optimize`, and `problem` has two objectives.
+
+    Examples
+    --------
+    >>> from prefcore import dtlz
+    >>> figure = plot_search("PBEA", dtlz(2, 2), [0.6, 0.4], 20, 800, "paper", seed=0)
+    >>> [ax.get_title() for ax in figure.axes]
+    ['20 evaluations', '100 evaluations', '800 evaluations']
+    """
     if problem.n_obj != 2:
         raise ValueError(f"These pictures need two objectives, but {problem!r} has more.")
     budgets = sorted({max(1, max_evals // 40), max(1, max_evals // 8), max_evals})
@@ -57,4 +81,28 @@ def plot_search(
     )
     axes[0, 0].set_ylabel("$f_2$")
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    return figure
+
+
+@styled()
+def plot_weights(sets: Mapping[str, np.ndarray], pivot: np.ndarray) -> Figure:
+    """Draw sets of three-objective weight vectors, and a pivot, in the triangle that they span.
+
+    Examples
+    --------
+    >>> plot_weights({"corners": np.eye(3)}, np.array([0.5, 0.3, 0.2])).axes[0].get_title()
+    'corners'
+    """
+    corners = np.array([[0, 0], [1, 0], [0.5, np.sqrt(0.75)]])
+    figure = Figure(figsize=(3.1 * len(sets), 3.3))
+    axes = figure.subplots(1, len(sets), squeeze=False)[0]
+    for ax, (name, weights) in zip(axes, sets.items(), strict=True):
+        ax.fill(*corners.T, fill=False, color=LIGHT_GRAY)
+        ax.plot(*(weights @ corners).T, ".", color=BLUE, markersize=4, label="weight vector")
+        ax.plot(*(pivot @ corners), "^", color=BLACK, label="pivot")
+        for j, (x, y) in enumerate(corners):
+            ax.text(x, y + (0.04 if y else -0.09), f"$w_{j + 1} = 1$", ha="center")
+        ax.set(title=literal(name), aspect="equal", xlim=(-0.15, 1.15), ylim=(-0.12, 1))
+        ax.set_axis_off()
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
