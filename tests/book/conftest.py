@@ -1,5 +1,7 @@
+import importlib
 import itertools
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -53,11 +55,23 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def handouts(script, tmp_path_factory):
+def load():
+    """Import a module from a folder of the repository that is not a package."""
+
+    def from_folder(folder, name):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.syspath_prepend(ROOT / folder)
+            return importlib.import_module(name)
+
+    return from_folder
+
+
+@pytest.fixture(scope="session")
+def handouts(load, tmp_path_factory):
     """What `make assignments` writes."""
     folder = tmp_path_factory.mktemp("assignments")
-    done = script("build_assignments.py", "--out", folder)
-    assert done.returncode == 0, done.stderr
+    for master in ROOT.glob("assignments/*.ipynb"):
+        load("scripts", "build_assignments").build(master, folder)
     return folder
 
 
@@ -75,7 +89,7 @@ def secrets():
             elif before.source == "# BEGIN SOLUTION" and cell.cell_type == "markdown":
                 found.append(cell.source[:60])
             elif before.source == "# BEGIN SOLUTION":
-                blocks = cell.source.split("# BEGIN SOLUTION")[1:]
+                blocks = re.split("# BEGIN SOLUTION.*", cell.source)[1:]
                 found += [block.partition("# END SOLUTION")[0] for block in blocks]
                 marked = [line for line in cell.source.splitlines() if "# SOLUTION" in line]
                 found += [line.partition("# SOLUTION")[0] for line in marked]

@@ -1,0 +1,1 @@
+"""What the hidden tests of the assignments compare an answer with. Not for students."""
