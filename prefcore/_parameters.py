@@ -38,6 +38,8 @@ def _assigned(source: str) -> list[str]:
     except SyntaxError:
         # The history of a live session also holds its failed attempts.
         return []
+    # What a call returns, such as the place for the page's answer, is no parameter.
+    statements = [s for s in statements if not isinstance(getattr(s, "value", None), ast.Call)]
     targets = [t for s in statements if isinstance(s, ast.Assign) for t in s.targets]
     targets += [s.target for s in statements if isinstance(s, ast.AnnAssign)]
     return [target.id for target in targets if isinstance(target, ast.Name)]

@@ -20,6 +20,8 @@ from matplotlib.figure import Figure
 
 from prefcore._parameters import refuse_unknown_parameters
 from prefcore.plots.style import RC
+from prefcore.study._checks import listed
+from prefcore.study.samples import FEWEST_TO_RESAMPLE
 
 __all__ = ["Opening", "as_list", "listing", "say", "setup", "show_figure", "show_table"]
 
@@ -71,8 +73,13 @@ class Opening:
         self._place = DisplayHandle()
         self._show(self._place.display, "*The answer appears here once all cells have run.*")
 
-    def say(self, markdown: str) -> None:
-        """Put the answer, in Markdown, in that place."""
+    def say(self, markdown: str, *, runs: int | None = None) -> None:
+        """Put the answer, in Markdown, in that place, with a caution if it rests on few `runs`."""
+        if runs is not None and runs < FEWEST_TO_RESAMPLE:
+            markdown += (
+                f"\n\n*This rests on only {runs} run{'s' * (runs > 1)} per setting. Other seeds may"
+                " well give another answer, and the intervals on this page are too narrow.*"
+            )
         self._show(self._place.update, markdown)
 
     @staticmethod
@@ -89,7 +96,7 @@ def as_list(value: Any) -> list[Any]:
     >>> as_list("PBEA"), as_list((8, 20)), as_list(None)
     (['PBEA'], [8, 20], [])
     """
-    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
+    return listed(value)
 
 
 def listing(values: Iterable[Any]) -> str:

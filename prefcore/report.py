@@ -15,6 +15,7 @@ from prefcore.plots.curves import plot_curves
 from prefcore.plots.ranks import plot_wins
 from prefcore.plots.ratios import plot_ratios
 from prefcore.study import statistics
+from prefcore.study.tidy import INSTANCE, KEYS
 from prefcore.tables import Table, best_size_table, ranking_table, sets_table
 
 __all__ = ["write_report"]
@@ -57,7 +58,7 @@ def write_report(results: pd.DataFrame, out: str | os.PathLike[str]) -> list[Pat
     ...     [path.name for path in write_report(results, folder)]
     ['means.csv', 'means.tex', 'index.csv']
     """
-    missing = [key for key in statistics.KEYS if key not in results and key != "ref_point"]
+    missing = [key for key in KEYS if key not in results and key != "ref_point"]
     if missing:
         raise ValueError(f"The results lack the columns {missing}. Pass a study's whole table.")
     means = statistics.mean_bands(results)
@@ -96,7 +97,7 @@ def _exhibits(results: pd.DataFrame, means: pd.DataFrame) -> Iterator[Exhibit]:
 
 def _means_table(means: pd.DataFrame, budgets: list[int]) -> Table:
     """Lay out the means at a few budgets, narrow enough for a page. The CSV holds them all."""
-    headings = [key for key in ("algorithm", *statistics.INSTANCE) if key in means]
+    headings = [key for key in ("algorithm", *INSTANCE) if key in means]
     columns = [column for column in means if column not in headings]
     shown = means[means["evaluations"].isin(budgets)]
     sections = {
@@ -114,7 +115,7 @@ def _sets(results: pd.DataFrame) -> Iterator[Exhibit]:
         caption = f"Mean IGD⁺-C of the three solution sets: {_describe(setting)}."
         yield "sets", setting, sets_table(rows, caption)
         if setting["evaluations"] == sets["evaluations"].max():
-            runs = results.merge(rows[[key for key in statistics.KEYS if key in rows]])
+            runs = results.merge(rows[[key for key in KEYS if key in rows]])
             comparison = statistics.compare(runs, "solution_set", "POP")
             yield "set-ratios", setting, plot_ratios(comparison, "solution_set", "algorithm", "POP")
 
@@ -123,16 +124,20 @@ def _population_sizes(results: pd.DataFrame) -> Iterator[Exhibit]:
     contested = _with_choice(results, "pop_size")
     if contested.empty:
         return
-    ranks = statistics.rank(contested)
+    ranks, caution = statistics.rank(contested), _caution(contested)
     for setting, rows in _groups(ranks, ["solution_set", "radius"]):
-        best, about = statistics.winners(rows), _describe(setting)
-        yield "best-size", setting, best_size_table(best, f"Best population size: {about}.")
+        best, about = statistics.winners(rows, ties=True), _describe(setting)
+        yield (
+            "best-size",
+            setting,
+            best_size_table(best, f"Best population size: {about}.{caution}"),
+        )
         yield "size-rankings", setting, ranking_table(best, f"Population sizes ranked: {about}.")
         yield "size-wins", setting, plot_wins(rows)
     for setting, rows in _groups(ranks, ["solution_set", "algorithm"]):
         if rows["radius"].nunique() > 1:
-            caption = f"Best population size by radius: {_describe(setting)}."
-            table = best_size_table(statistics.winners(rows), caption, "radius")
+            caption = f"Best population size by radius: {_describe(setting)}.{caution}"
+            table = best_size_table(statistics.winners(rows, ties=True), caption, "radius")
             yield "best-size-by-radius", setting, table
 
 
@@ -142,6 +147,7 @@ def _algorithms(results: pd.DataFrame) -> Iterator[Exhibit]:
     )
     if not contested.empty:
         caption = "The algorithms' Friedman ranks, and their share of wins in a bootstrap."
+        caption += _caution(contested)
         yield (
             "algorithm-ranks",
             {},
@@ -161,9 +167,14 @@ def _curves(results: pd.DataFrame) -> Iterator[Exhibit]:
             yield "curves", setting | {"radius": radius}, figure
 
 
+def _caution(results: pd.DataFrame) -> str:
+    is_enough = results["run"].nunique() >= statistics.FEWEST_TO_RESAMPLE
+    return "" if is_enough else " With so few runs, the shares of wins overstate the certainty."
+
+
 def _with_choice(results: pd.DataFrame, of: str) -> pd.DataFrame:
     """Keep the settings in which `of` takes more than one value."""
-    by = [key for key in statistics.KEYS if key in results and key != of]
+    by = [key for key in KEYS if key in results and key != of]
     return results[results.groupby(by, observed=True)[of].transform("nunique") > 1]
 
 

@@ -7,6 +7,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from prefcore import notebook as nb
+from prefcore._parameters import refuse_unknown_parameters
 
 HOSTILE = '<b onclick="x">R&D</b>'
 
@@ -35,3 +36,16 @@ def test_table_keeps_every_row_and_its_text(shown):
     page = shown()
     assert [cell.get_text() for cell in page("td")] == [HOSTILE * 5] * 200
     assert page.b is None and page.strong is None
+
+
+def test_only_papermills_cell_is_checked_for_unknown_names():
+    cells = [
+        "opening = nb.Opening()",
+        "runs = 31",
+        "not python!",
+        "# Parameters\nruns = 5\n",
+        "other = 1",
+    ]
+    refuse_unknown_parameters(cells)
+    with pytest.raises(ValueError, match=r"no parameter 'run'.* are runs, other.$"):
+        refuse_unknown_parameters([*cells, "# Parameters\nrun = 5\n"])

@@ -23,8 +23,11 @@ class _OldPaths:
         if top != "prefcore":
             return None
         spec = PathFinder.find_spec(name, [str(Path(__file__).parent.joinpath(*parts[:-1]))])
+        # A folder without __init__.py only holds the retired part of a current package.
+        if spec is None or spec.origin is None:
+            return None
         # A private module is asked for by a pickle, whose owner has nothing to change.
-        if spec and not parts[-1].startswith("_"):
+        if not parts[-1].startswith("_"):
             message = f"{name} is retired. It keeps working, but the book's notebooks replace it."
             warnings.warn(message, PendingDeprecationWarning, stacklevel=2)
         return spec

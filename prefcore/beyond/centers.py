@@ -10,6 +10,8 @@ import numpy as np
 
 from prefcore._kernels.geometry import distances
 
+__all__ = ["fitted_front", "mean_of_nearest"]
+
 _REACH = 3  # radii around the first estimate in which the front is fitted
 _MOST_POINTS = 4000
 _HALVINGS = 3
@@ -36,6 +38,12 @@ def fitted_front(archive: np.ndarray, ref_point: np.ndarray, radius: float) -> n
     """Fit a quadratic surface under the members, and return its point nearest to the wish.
 
     The fit is local to `mean_of_nearest`, which is also the answer if there are too few members.
+
+    Examples
+    --------
+    >>> f1 = np.linspace(0, 1, 500)
+    >>> fitted_front(np.column_stack([f1, 1 - f1]), np.array([0.3, 0.1]), 0.1).round(3)
+    array([0.6, 0.4])
     """
     from scipy.linalg import helmert
     from scipy.optimize import minimize

@@ -14,6 +14,8 @@ from prefcore._storage import atomic_write
 from prefcore.problems import BuiltinProblem, get_problem
 from prefcore.problems.engineering import FRONTS_FORMAT
 
+__all__ = ["MAX_EVALS", "POP_SIZE", "ROUNDS", "RUNS"]
+
 # A curve needs fewer points than a surface to put some hundreds into a region of radius 0.1.
 SIZES = {"welded-beam": 6000, "car-side-impact": 18_000, "water-resource": 30_000}
 RUNS = 10

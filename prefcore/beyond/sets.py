@@ -9,6 +9,8 @@ from prefcore.selection import postprocess
 from prefcore.study import Snapshot, solution_set
 from prefcore.subsets import SUBSET_METHODS, greedy_igd_plus
 
+__all__ = ["in_true_units", "oracle", "select_rows", "separate_searches"]
+
 CENTERS = ("nearest", "mean", "fit", "true")
 
 
@@ -16,7 +18,17 @@ CENTERS = ("nearest", "mean", "fit", "true")
 def in_true_units(
     snapshot: Snapshot, k: int, iterations: int, method: str = "idss", center: str = "nearest"
 ) -> np.ndarray:
-    """The postprocessor, told the true scale of the objectives, around one of `CENTERS`."""
+    """The postprocessor, told the true scale of the objectives, around a choice of center.
+
+    `method` and `center` are those of `select_rows`; the center may also be ``"true"``.
+
+    Examples
+    --------
+    >>> from prefcore.study import Plan, SolutionSet, replay
+    >>> entry = SolutionSet("set", "prefcore.beyond.sets:in_true_units", {"center": "true"})
+    >>> replay(Plan(algorithms="PBEA", problems="DTLZ2", solution_sets=entry, k=3))["set"].shape
+    (3, 2)
+    """
     if center != "nearest" and len(snapshot.ref_points) > 1:
         raise ValueError(f"center={center!r} takes one reference point. Use 'nearest'.")
     scale, radius = snapshot.problem.scale, snapshot.radius
@@ -39,7 +51,18 @@ def select_rows(
     method: str = "idss",
     center: str = "nearest",
 ) -> np.ndarray:
-    """Postprocess around an estimated center."""
+    """Postprocess around an estimated center, and return row positions in `front`.
+
+    `center` is ``"nearest"`` (the paper's), ``"mean"`` (`mean_of_nearest`) or ``"fit"``
+    (`fitted_front`). The other arguments are those of `prefcore.select`, but `front` must be
+    non-dominated already and `ref_points` has one row per point.
+
+    Examples
+    --------
+    >>> front = np.array([[0.0, 1.0], [0.4, 0.6], [0.6, 0.4], [1.0, 0.0]])
+    >>> select_rows(front, np.array([[0.3, 0.3]]), 2, 0.2, 100, 0, center="mean")
+    array([1, 2])
+    """
     if center == "nearest":
         return postprocess(front, ref_points, k, radius, method, iterations, seed).rows
     if center == "mean":
@@ -70,7 +93,15 @@ def _rows_around(
 
 @solution_set(version=1)
 def oracle(snapshot: Snapshot, k: int) -> np.ndarray:
-    """Greedy selection from the whole archive, against the very points that will score it."""
+    """Greedy selection from the whole archive, against the very points that will score it.
+
+    Examples
+    --------
+    >>> from prefcore.study import Plan, SolutionSet, replay
+    >>> entry = SolutionSet("set", "prefcore.beyond.sets:oracle")
+    >>> replay(Plan(algorithms="PBEA", problems="DTLZ2", solution_sets=entry, k=3))["set"].shape
+    (3, 2)
+    """
     scale = snapshot.problem.scale
     return snapshot.archive[greedy_igd_plus(snapshot.archive / scale, k, snapshot.targets / scale)]
 
@@ -87,6 +118,15 @@ def separate_searches(
     """Split the budget over one new search for each reference point, and postprocess them as one.
 
     The snapshot's own search is not used. `algorithm_version` only keeps stored values apart.
+
+    Examples
+    --------
+    >>> from prefcore.study import Plan, SolutionSet, replay
+    >>> options = {"algorithm": "PBEA", "algorithm_version": 1, "pop_size": 20, "k": 4}
+    >>> entry = SolutionSet("set", "prefcore.beyond.sets:separate_searches", options)
+    >>> keys = {"problems": "DTLZ2", "ref_points": [[[0.2, 0.8], [0.8, 0.2]]], "max_evals": 2000}
+    >>> replay(Plan(algorithms="R-NSGA-II", solution_sets=entry, **keys))["set"].shape
+    (4, 2)
     """
     merged, count = Archive(snapshot.problem.n_obj), len(snapshot.ref_points)
     for i, ref_point in enumerate(snapshot.ref_points):

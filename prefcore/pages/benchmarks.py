@@ -8,6 +8,8 @@ import pandas as pd
 
 from prefcore.tables import Cell, Table
 
+__all__ = ["summary", "table"]
+
 
 def stored() -> dict[str, Any]:
     """Return each benchmark's machine and rows."""
@@ -15,7 +17,13 @@ def stored() -> dict[str, Any]:
 
 
 def summary() -> str:
-    """Say, in Markdown, which targets are met, and on what machine."""
+    """Say, in Markdown, which targets are met, and on what machine.
+
+    Examples
+    --------
+    >>> "targets are met" in summary()
+    True
+    """
     groups = stored().values()
     used = {  # the share of its allowance that each target uses
         (position, row["name"]): row["ours"] / row["theirs"] / row["most"]
@@ -34,7 +42,13 @@ def summary() -> str:
 
 
 def table(group: str, caption: str, *, speedup: bool = False) -> Table:
-    """Show a benchmark as ours over the peer's or, with `speedup`, the other way round."""
+    """Show a benchmark as ours over the peer's or, with `speedup`, the other way round.
+
+    Examples
+    --------
+    >>> table("algorithms", "Time of one run.", speedup=True).header
+    ['Case', 'Speed-up', 'Target']
+    """
     rows, lines = stored()[group]["rows"], []
     for row in rows:
         ratio = row["ours"] / row["theirs"]

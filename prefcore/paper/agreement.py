@@ -1,10 +1,4 @@
-"""How close computed results come to the printed ones, and the targets they are held to.
-
-New seeds cannot give the printed numbers exactly. The targets lie a little below what the paper's
-own search code reaches when it is rerun with new seeds and scored as here.
-"""
-
-from typing import NamedTuple
+"""How close computed results come to the printed ones."""
 
 import numpy as np
 import pandas as pd
@@ -16,19 +10,6 @@ from prefcore.study.statistics import MARK_COLUMNS, SET_COLUMNS
 FACTOR = 1.5
 ALL = "all"
 
-
-class Rq1Target(NamedTuple):
-    """The least close means, the greatest median factor, and the least equal marks."""
-
-    close: int
-    median_factor: float
-    equal_marks: int
-
-
-EACH_ALGORITHM = Rq1Target(44, 1.15, 45)
-RQ1_TARGETS = {"PBEA": Rq1Target(44, 1.25, 45), ALL: Rq1Target(300, 1.10, 305)}
-TARGET_TAU = 0.76
-TARGET_TOP_THREE = 78
 
 _INSTANCE = ["algorithm", "problem", "n_obj"]
 _RANKING = ["algorithm", "n_obj", "evaluations"]
@@ -63,16 +44,6 @@ def rq1_agreement(sets: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def rq1_targets_met(row: pd.Series) -> dict[str, bool]:
-    """Hold a row of `rq1_agreement` against its three targets."""
-    target = RQ1_TARGETS.get(row["algorithm"], EACH_ALGORITHM)
-    return {
-        "close": row["close"] >= target.close,
-        "median_factor": row["median_factor"] <= target.median_factor,
-        "equal_marks": row["equal_marks"] >= target.equal_marks,
-    }
-
-
 def pair_rankings(best: pd.DataFrame, others: pd.DataFrame | None = None) -> pd.DataFrame:
     """Compare each ranking of `winners` with the printed one, or with that of `others`."""
     others = printed.rankings() if others is None else others
@@ -97,11 +68,6 @@ def rq2_agreement(best: pd.DataFrame, others: pd.DataFrame | None = None) -> pd.
         counts = {key: int(part[key].sum()) for key in ("top_three", "contender", "same_best")}
         rows.append({"algorithm": name, "cases": len(part), "tau": part["tau"].mean()} | counts)
     return pd.DataFrame(rows)
-
-
-def rq2_targets_met(row: pd.Series) -> dict[str, bool]:
-    """Hold the last row of `rq2_agreement` against its two targets."""
-    return {"tau": row["tau"] >= TARGET_TAU, "top_three": row["top_three"] >= TARGET_TOP_THREE}
 
 
 def _pair(sets: pd.DataFrame, names: dict[str, str], label: str) -> pd.DataFrame:

@@ -1,170 +1,34 @@
-"""The paper's claims, each as a rule that turns results into a verdict.
+"""The paper's claims, judged on any results.
 
-A rule lists the cases that the claim speaks of and says of each whether it agrees. The claim's
-wording sets the share that must agree. The rules read only what the paper also prints, so the
-same rules can judge the paper's own tables.
+The chapters RQ1 to RQ3 spell out these rules, to be read and changed there. This copy serves the
+pages that apply all of them many times, and the tests hold the two to the same verdicts. The rules
+read only what the paper also prints, so they can judge its own tables too.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-__all__ = ["judge"]
+from prefcore.study.statistics import can_detect
+from prefcore.study.verdicts import ALWAYS, AS_A_RULE, MOSTLY, Claim, judge_claims
 
-HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly", "does not hold", "not tested"
+__all__ = ["claims_of", "judge"]
 
 # The usual population of the studies in the paper's Table 1: less is small, more is large.
 USUAL_POP_SIZE = 100
-USUAL_RADIUS = 0.1
 MANY_OBJECTIVES = 4
+SMALL_BUDGET, LARGE_BUDGET = 5_000, 30_000
+SMALL_RADIUS, LARGE_RADIUS = 0.1, 0.2
 
 
-class Standard(NamedTuple):
-    """How a share of agreeing cases becomes a verdict."""
-
-    text: str
-    holds: Callable[[float], bool]
-    partly: Callable[[float], bool]
-
-
-ALWAYS = Standard("holds in all, partly from 95%", lambda s: s == 1, lambda s: s >= 0.95)
-AS_A_RULE = Standard("holds from 80%, partly from 50%", lambda s: s >= 0.8, lambda s: s >= 0.5)
-MOSTLY = Standard("holds above half, partly from a third", lambda s: s > 0.5, lambda s: s >= 1 / 3)
-
-# Whether each case agrees, and a sentence about them with {} in the place of "3 of 4".
-Evidence = tuple[pd.Series, str]
-
-
-@dataclass(frozen=True)
-class Claim:
-    """A statement of the paper, in this project's words, and its test."""
-
-    name: str
-    statement: str
-    standard: Standard
-    rule: Callable[[pd.DataFrame], Evidence]
-
-
-def _archive_helps(sets: pd.DataFrame) -> Evidence:
-    share = (sets["pp_vs_pop"] == "+").groupby(sets["algorithm"]).mean()
-    return share > 0.5, "UA-PP beats POP significantly on most instances for {} algorithms."
-
-
-def _never_worse(sets: pd.DataFrame) -> Evidence:
-    return sets["pp_vs_pop"] != "-", "UA-PP is not significantly worse than POP in {} cases."
-
-
-def _preference_helps(sets: pd.DataFrame) -> Evidence:
-    return sets["pp_vs_idss"] == "+", "UA-PP beats UA-IDSS significantly in {} cases."
-
-
-def _small_for_small_budget(best: pd.DataFrame) -> Evidence:
-    return _small(_at(best, min, "evaluations"))
-
-
-def _small_for_many_objectives(best: pd.DataFrame) -> Evidence:
-    cases, sentence = _small(_at(_many(best), min, "evaluations"))
-    return cases, f"With {MANY_OBJECTIVES} or more objectives: {sentence[0].lower()}{sentence[1:]}"
-
-
-def _grows_with_budget(best: pd.DataFrame) -> Evidence:
-    first, last = best["evaluations"].min(), best["evaluations"].max()
-    sizes = best.pivot(index=["algorithm", "n_obj"], columns="evaluations", values="best")
-    cases = sizes[last] > sizes[first] if first < last else _NO_CASES
-    return (
-        cases,
-        f"The best size is larger at {last:,} evaluations than at {first:,} in {{}} cases.",
-    )
-
-
-def _rule_of_thumb_misleads(best: pd.DataFrame) -> Evidence:
-    corner = _at(_many(best), max, "n_obj", "evaluations")
-    cases = corner["best"] <= USUAL_POP_SIZE if _offers_large(best) else _NO_CASES
-    return (
-        cases,
-        f"{_where(corner)}, the best size is at most {USUAL_POP_SIZE} for {{}} algorithms.",
-    )
-
-
-def _depends_on_algorithm(best: pd.DataFrame) -> Evidence:
-    sizes = best.groupby(["n_obj", "evaluations"])["best"]
-    cases = (sizes.max() > 2 * sizes.min())[sizes.size() > 1]
-    return cases, "The algorithms' best sizes differ more than twofold in {} settings."
-
-
-def _largest_is_worst(best: pd.DataFrame) -> Evidence:
-    cases = best["ranking"].map(lambda sizes: sizes[-1] == max(sizes))
-    sentence = f"The largest size, {max(_sizes(best))}, comes last in {{}} rankings."
-    return (cases if _offers_large(best) else _NO_CASES), sentence
-
-
-def _large_when_all_is_large(best: pd.DataFrame) -> Evidence:
-    corner = _at(_many(best), max, "n_obj", "evaluations", "radius")
-    testable = _offers_large(best) and best["radius"].max() > USUAL_RADIUS
-    where = f"{_where(corner)} and radius {best['radius'].max():g}"
-    sentence = f"{where}, the best size is above {USUAL_POP_SIZE} for {{}} algorithms."
-    return (corner["best"] > USUAL_POP_SIZE if testable else _NO_CASES), sentence
-
-
-def _radius_matters_less(best: pd.DataFrame) -> Evidence:
-    def movement(along: str, holding: str) -> pd.Series:
-        sizes = np.log(best["best"]).groupby([best[key] for key in ("algorithm", "n_obj", holding)])
-        spread = (sizes.max() - sizes.min()).groupby(["algorithm", "n_obj"]).mean()
-        return spread.round(9) if best[along].nunique() > 1 else spread * np.nan
-
-    gap = (movement("evaluations", "radius") - movement("radius", "evaluations")).dropna()
-    return gap > 0, "The best size moves less with the radius than with the budget in {} cases."
-
-
-def _small_radii_agree(best: pd.DataFrame) -> Evidence:
-    sizes = best[best["radius"] <= USUAL_RADIUS].groupby(["algorithm", "n_obj", "evaluations"])
-    cases = (sizes["best"].nunique() == 1)[sizes.size() > 1]
-    return cases, f"All radii up to {USUAL_RADIUS} have the same best size in {{}} cases."
-
-
-def _small_first_choice(best: pd.DataFrame) -> Evidence:
-    cases = best["best"] < USUAL_POP_SIZE if _offers_small(best) else _NO_CASES
-    return (
-        cases,
-        f"Over all radii and budgets, a size below {USUAL_POP_SIZE} is best in {{}} cases.",
-    )
-
-
-CLAIMS = {
-    "RQ1": (
-        Claim("1a", "The archive improves each algorithm.", ALWAYS, _archive_helps),
-        Claim("1b", "The postprocessed archive is never worse than the population.",
-              ALWAYS, _never_worse),
-        Claim("1c", "Postprocessing that knows the preference is better in most cases.",
-              MOSTLY, _preference_helps),
-    ),
-    "RQ2": (
-        Claim("2a", "A small budget calls for a smaller population than usual.",
-              AS_A_RULE, _small_for_small_budget),
-        Claim("2b", "That is so even with many objectives.", AS_A_RULE, _small_for_many_objectives),
-        Claim("2c", "A longer search calls for a larger population.",
-              AS_A_RULE, _grows_with_budget),
-        Claim("2d", "“Many objectives and a large budget need a large population” is a poor guide.",
-              MOSTLY, _rule_of_thumb_misleads),
-        Claim("2e", "The best size depends on the algorithm.", MOSTLY, _depends_on_algorithm),
-        Claim("2f", "The largest population is the worst in most cases.",
-              MOSTLY, _largest_is_worst),
-    ),
-    "RQ3": (
-        Claim("3a", "The algorithms need a large population when radius, objectives and budget"
-              " are all large.", AS_A_RULE, _large_when_all_is_large),
-        Claim("3b", "The size of the region is a lesser factor.", AS_A_RULE, _radius_matters_less),
-        Claim("3c", "Small radii have almost the same best size.", AS_A_RULE, _small_radii_agree),
-        Claim("3d", "A small population is a reasonable first choice.",
-              MOSTLY, _small_first_choice),
-    ),
-}  # fmt: skip
-
-
-def judge(question: str, evidence: pd.DataFrame) -> pd.DataFrame:
+def judge(
+    question: str,
+    evidence: pd.DataFrame,
+    *,
+    needs: Mapping[str, bool] | None = None,
+    runs: int | None = None,
+) -> pd.DataFrame:
     """Give a verdict on each claim of one of the paper's three answers.
 
     Parameters
@@ -174,13 +38,13 @@ def judge(question: str, evidence: pd.DataFrame) -> pd.DataFrame:
     evidence : DataFrame
         For RQ1, what `compare_sets` returns. For RQ2, what `winners` returns for UA-PP at one
         radius, and for RQ3 at several.
+    needs, runs
+        What `evidence` does not show, as in `prefcore.study.verdicts.judge_claims`.
 
     Returns
     -------
     DataFrame
-        A row a claim: ``claim``, ``statement``, ``verdict`` (``"holds"``, ``"partly"``,
-        ``"does not hold"``, or ``"not tested"`` if the study has no case for it), ``agreeing``,
-        ``cases``, ``evidence`` (a sentence) and ``standard``.
+        As from `prefcore.study.verdicts.judge_claims`.
 
     Examples
     --------
@@ -191,70 +55,145 @@ def judge(question: str, evidence: pd.DataFrame) -> pd.DataFrame:
     1    1b   holds       120    120
     2    1c   holds        82    120
     """
-    if question not in CLAIMS:
-        raise ValueError(f"question must be one of {', '.join(CLAIMS)}, not {question!r}.")
-    obstacle = _obstacle(question, evidence)
-    rows = []
-    for claim in CLAIMS[question]:
-        cases, sentence = (_NO_CASES, "") if obstacle else claim.rule(evidence)
-        agreeing = int(cases.sum())
-        if cases.empty:
-            verdict, sentence = UNTESTED, obstacle or "These settings hold no case of this claim."
-        else:
-            share = agreeing / len(cases)
-            partly = PARTLY if claim.standard.partly(share) else FAILS
-            verdict = HOLDS if claim.standard.holds(share) else partly
-            sentence = sentence.format(f"{agreeing} of {len(cases)}")
-        row = (claim.name, claim.statement, verdict, agreeing, len(cases), sentence)
-        rows.append((*row, claim.standard.text))
-    columns = ["claim", "statement", "verdict", "agreeing", "cases", "evidence", "standard"]
-    return pd.DataFrame(rows, columns=columns)
+    return judge_claims(claims_of(question, evidence), runs, needs)
 
 
-_NO_CASES = pd.Series([], dtype=bool)
+def claims_of(question: str, evidence: pd.DataFrame) -> list[Claim]:
+    """Return the claims that `judge` judges, each with its cases, to see which cases agree.
+
+    Examples
+    --------
+    >>> from prefcore.paper import printed
+    >>> agrees = claims_of("RQ3", printed.best_sizes())[0].cases
+    >>> agrees[agrees].index.unique("algorithm").tolist()
+    ['PBEA', 'R-NSGA-II']
+    """
+    if question not in QUESTIONS:
+        raise ValueError(f"question must be one of {', '.join(QUESTIONS)}, not {question!r}.")
+    return QUESTIONS[question](evidence)
 
 
-def _obstacle(question: str, evidence: pd.DataFrame) -> str:
-    """Say why no claim of this question can be tested, if that is so."""
-    if evidence.empty:
-        return "There are no results."
-    if question == "RQ1":
-        too_few = "runs" in evidence and evidence["runs"].min() < 4
-        return "With fewer than four runs the test can find no difference." if too_few else ""
-    if question == "RQ2" and evidence.duplicated(["algorithm", "n_obj", "evaluations"]).any():
+def _rq1(sets: pd.DataFrame) -> list[Claim]:
+    marks = sets.set_index([key for key in ("algorithm", "problem", "n_obj") if key in sets])
+    improved = (marks["pp_vs_pop"] == "+").groupby("algorithm").mean() > 0.5
+    is_enough = sets.empty or "runs" not in sets or can_detect(sets["runs"].min())
+    needs = {"enough runs for the test to find a difference": is_enough}
+    return [
+        Claim("1a", "The archive improves each algorithm.", ALWAYS, improved,
+              "algorithms do significantly better with UA-PP than with POP on most instances",
+              needs),
+        Claim("1b", "The postprocessed archive is never worse than the population.", ALWAYS,
+              marks["pp_vs_pop"] != "-", "cases show UA-PP not significantly worse than POP",
+              needs),
+        Claim("1c", "Postprocessing that knows the preference is better in most cases.", MOSTLY,
+              marks["pp_vs_idss"] == "+", "cases show UA-PP significantly better than UA-IDSS",
+              needs),
+    ]  # fmt: skip
+
+
+def _rq2(best: pd.DataFrame) -> list[Claim]:
+    keys = ["algorithm", "n_obj", "evaluations"]
+    if best.duplicated(keys).any():
         raise ValueError("RQ2 is judged on one radius and one solution set: filter the table.")
-    return "One population size gives nothing to compare." if len(_sizes(evidence)) < 2 else ""
+    first, last, most = best["evaluations"].min(), best["evaluations"].max(), best["n_obj"].max()
+    sizes, usual = _sizes_tried(best), USUAL_POP_SIZE
+    size = best.set_index(keys)["best"].sort_index()
+    early, late = (_at(size, evaluations=end).droplevel("evaluations") for end in (first, last))
+    growth = (late / early).dropna()
+    by_setting = size.groupby(["n_obj", "evaluations"])
+    last_places = best.set_index(keys)["ranking"].map(lambda ranking: ranking[-1])
+    small = _small_and_usual(sizes) | {
+        f"a budget of at most {SMALL_BUDGET:,}": first <= SMALL_BUDGET
+    }
+    won = f"at {first:,} evaluations are won by a size below {usual}"
+    return [
+        Claim("2a", "A small budget calls for a smaller population than usual.", AS_A_RULE,
+              early < usual, f"rankings {won}", small),
+        Claim("2b", "That is so even with many objectives.", AS_A_RULE,
+              early[early.index.get_level_values("n_obj") >= MANY_OBJECTIVES] < usual,
+              f"rankings with {MANY_OBJECTIVES} or more objectives {won}", small),
+        Claim("2c", "A longer search calls for a larger population.", AS_A_RULE, growth > 1,
+              f"best sizes are larger at {last:,} evaluations than at {first:,}",
+              _twofold("budgets", first, last) | _twofold("sizes", sizes.min(), sizes.max())),
+        Claim("2d", "Many objectives and a large budget do not always call for a large population.",
+              MOSTLY, _at(late, n_obj=most) <= usual,
+              f"rankings with {most} objectives at {last:,} evaluations are won by a size of at"
+              f" most {usual}", _all_large(best)),
+        Claim("2e", "The best size depends on the algorithm.", MOSTLY,
+              (by_setting.max() > 2 * by_setting.min())[by_setting.size() > 1],
+              "settings have algorithms whose best sizes differ more than twofold",
+              {"sizes that differ more than twofold": sizes.max() > 2 * sizes.min()}),
+        Claim("2f", "The largest population is the worst in most cases.", MOSTLY,
+              last_places == sizes.max(), f"rankings put the size {sizes.max()} last",
+              _usual_and_large(sizes)),
+    ]  # fmt: skip
 
 
-def _sizes(best: pd.DataFrame) -> set[int]:
-    """Return the sizes that were tried, as far as the table shows them."""
-    return set(best["ranking"].explode() if "ranking" in best else best["best"])
+def _rq3(best: pd.DataFrame) -> list[Claim]:
+    keys = ["algorithm", "n_obj", "evaluations", "radius"]
+    size, sizes, usual = (
+        best.set_index(keys)["best"].sort_index(),
+        _sizes_tried(best),
+        USUAL_POP_SIZE,
+    )
+    least, most = ({key: end(best[key]) for key in keys[1:]} for end in (np.min, np.max))
+
+    def movement(holding: str) -> pd.Series:
+        logs = np.log(size).groupby(["algorithm", "n_obj", holding])
+        return (logs.max() - logs.min()).groupby(["algorithm", "n_obj"]).mean().round(9)
+
+    narrow = size[size.index.get_level_values("radius") <= SMALL_RADIUS].groupby(keys[:3])
+    several = _twofold("sizes", sizes.min(), sizes.max())
+    return [
+        Claim("3a", "The algorithms need a large population when radius, objectives and budget"
+              " are all large.", AS_A_RULE, _at(size, **most) > usual,
+              f"rankings with radius {most['radius']:g}, {most['n_obj']} objectives and"
+              f" {most['evaluations']:,} evaluations are won by a size above {usual}",
+              _all_large(best)
+              | {f"a radius of at least {LARGE_RADIUS}": most["radius"] >= LARGE_RADIUS}),
+        Claim("3b", "The radius matters less than the budget.", AS_A_RULE,
+              movement(holding="evaluations") < movement(holding="radius"),
+              "best sizes move less with the radius than with the budget",
+              several | _twofold("radii", least["radius"], most["radius"])
+              | _twofold("budgets", least["evaluations"], most["evaluations"])),
+        Claim("3c", "Small radii have almost the same best size.", AS_A_RULE,
+              (narrow.nunique() == 1)[narrow.size() > 1],
+              f"settings have one best size for all radii up to {SMALL_RADIUS}", several),
+        Claim("3d", "A small population is a reasonable first choice.", MOSTLY, size < usual,
+              f"rankings over all radii and budgets are won by a size below {usual}",
+              _small_and_usual(sizes)),
+    ]  # fmt: skip
 
 
-def _offers_small(best: pd.DataFrame) -> bool:
-    return min(_sizes(best), default=USUAL_POP_SIZE) < USUAL_POP_SIZE <= max(_sizes(best))
+QUESTIONS = {"RQ1": _rq1, "RQ2": _rq2, "RQ3": _rq3}
 
 
-def _offers_large(best: pd.DataFrame) -> bool:
-    return min(_sizes(best)) <= USUAL_POP_SIZE < max(_sizes(best))
+def _sizes_tried(best: pd.DataFrame) -> pd.Series:
+    return best["ranking"].explode() if "ranking" in best else best["best"]
 
 
-def _small(rows: pd.DataFrame) -> Evidence:
-    cases = rows["best"] < USUAL_POP_SIZE if _offers_small(rows) else _NO_CASES
-    budget = rows["evaluations"].min()
-    return cases, f"At {budget:,} evaluations, a size below {USUAL_POP_SIZE} is best in {{}} cases."
+def _at(values: pd.Series, **levels: float) -> pd.Series:
+    for level, value in levels.items():
+        values = values[values.index.get_level_values(level) == value]
+    return values
 
 
-def _many(best: pd.DataFrame) -> pd.DataFrame:
-    return best[best["n_obj"] >= MANY_OBJECTIVES]
+def _twofold(what: str, least: float, most: float) -> dict[str, bool]:
+    return {f"{what} that differ at least twofold": most >= 2 * least}
 
 
-def _at(best: pd.DataFrame, end: Callable[..., float], *keys: str) -> pd.DataFrame:
-    """Keep the rows at the least or the greatest value of each key."""
-    for key in keys:
-        best = best[best[key] == end(best[key], default=0)]
-    return best
+def _small_and_usual(sizes: pd.Series) -> dict[str, bool]:
+    usual = USUAL_POP_SIZE
+    return {f"sizes below {usual} and from {usual} up": sizes.min() < usual <= sizes.max()}
 
 
-def _where(corner: pd.DataFrame) -> str:
-    return f"With {corner['n_obj'].max()} objectives, {corner['evaluations'].max():,} evaluations"
+def _usual_and_large(sizes: pd.Series) -> dict[str, bool]:
+    usual = USUAL_POP_SIZE
+    return {f"sizes up to {usual} and above": sizes.min() <= usual < sizes.max()}
+
+
+def _all_large(best: pd.DataFrame) -> dict[str, bool]:
+    return _usual_and_large(_sizes_tried(best)) | {
+        f"{MANY_OBJECTIVES} or more objectives": best["n_obj"].max() >= MANY_OBJECTIVES,
+        f"a budget of at least {LARGE_BUDGET:,}": best["evaluations"].max() >= LARGE_BUDGET,
+    }

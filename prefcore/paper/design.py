@@ -1,6 +1,9 @@
 """The design of the paper's experiments (Tanabe 2023, sections 4 and 5)."""
 
-from prefcore.study import Plan, paper_checkpoints
+from collections.abc import Sequence
+
+from prefcore.study import Plan, SolutionSet, paper_checkpoints
+from prefcore.study import _checks as check
 from prefcore.study.ref_points import PAPER_PROBLEMS
 
 PROBLEMS = PAPER_PROBLEMS
@@ -50,3 +53,49 @@ def plan() -> Plan:
             {**sizes, "checkpoints": RADIUS_CHECKPOINTS, "radii": RADII},
         ],
     )
+
+
+def table_budgets(max_evals: int, budgets: int | Sequence[int] | None = None) -> list[int]:
+    """Return the budgets that head the columns of Tables 3 and 4, the last being `max_evals`.
+
+    Parameters
+    ----------
+    max_evals : int
+        The evaluations in a run.
+    budgets : list of int, optional
+        The earlier budgets. By default the paper's that fit, or else a fifth of `max_evals`.
+
+    Examples
+    --------
+    >>> table_budgets(20_000), table_budgets(500), table_budgets(500, [50])
+    ([1000, 5000, 10000, 20000], [100, 500], [50, 500])
+    """
+    max_evals = paper_checkpoints(max_evals)[-1]
+    if budgets is None:
+        earlier = [budget for budget in RADIUS_CHECKPOINTS if budget < max_evals]
+        return sorted({*(earlier or [max(1, max_evals // 5)]), max_evals})
+    given = check.listed(budgets)
+    if not all(type(budget) is int and 0 < budget <= max_evals for budget in given):
+        raise ValueError(
+            f"budgets: expected whole numbers from 1 to max_evals = {max_evals}, got {budgets!r}."
+        )
+    return sorted({*given, max_evals})
+
+
+def three_sets(k: int, pop_sizes: int | Sequence[int]) -> list[SolutionSet]:
+    """Return POP, UA-IDSS and UA-PP, with a population of more than `k` cut to `k` as well.
+
+    A larger set scores better by its size alone. In the paper, k equals the population size.
+
+    Examples
+    --------
+    >>> [entry.kind for entry in three_sets(k=100, pop_sizes=100)]
+    ['POP', 'UA-IDSS', 'UA-PP']
+    >>> three_sets(k=5, pop_sizes=100)[0]
+    SolutionSet(label='POP', kind='POP-PP', options={})
+    """
+    with check.blame("pop_sizes"):
+        largest = max(check.each(check.plain(pop_sizes), check.whole))
+    with check.blame("k"):
+        kinds = {"POP": "POP-PP"} if check.whole(check.plain(k)) < largest else {}
+    return [SolutionSet(label, kinds.get(label, label)) for label in RQ1_SETS]

@@ -6,6 +6,7 @@ import pandas as pd
 
 from prefcore.paper import agreement, claims, design, printed
 from prefcore.study.statistics import compare_sets, rank, winners
+from prefcore.study.verdicts import tally
 
 __all__ = ["Reproduction"]
 
@@ -84,23 +85,14 @@ class Reproduction:
 
     def summary(self) -> str:
         """Return the outcome in a paragraph of Markdown."""
-        counts, means, ranks = (
-            self.verdicts["verdict"].value_counts(),
-            self.rq1_agreement.iloc[-1],
-            self.rq2_agreement.iloc[-1],
-        )
-        same = (self.verdicts["verdict"] == self.printed_verdicts["verdict"]).sum()
-        kinds = claims.HOLDS, claims.PARTLY, claims.FAILS
-        holds, partly, fails = (counts.get(kind, 0) for kind in kinds)
+        means, ranks = self.rq1_agreement.iloc[-1], self.rq2_agreement.iloc[-1]
         return (
-            f"Of the paper's {len(self.verdicts)} claims, **{holds} hold, {partly} partly and"
-            f" {fails} not**. The same rules"
-            f" give the same verdict on the paper's own tables for {same} of them."
-            f" Of {means['cases']} means, {means['close']} are within a factor of"
+            f"Of the paper's {len(self.verdicts)} claims, **{tally(self.verdicts)}**."
+            f" Of {means['cases']} mean scores, {means['close']} are within a factor of"
             f" {agreement.FACTOR} of the printed value, and {means['equal_marks']} of"
-            f" {means['cases']} significance marks are equal. The {ranks['cases']} rankings of"
-            f" population sizes agree with the printed ones at a mean Kendall τ of"
-            f" {ranks['tau']:.2f}."
+            f" {means['cases']} significance marks are equal. The rankings of population sizes are"
+            f" compared by Kendall's τ, which averages {ranks['tau']:.2f}; they name the printed"
+            f" best size in {ranks['same_best']} of {ranks['cases']} cases."
         )
 
     @cached_property
@@ -112,6 +104,6 @@ class Reproduction:
 def _judge_all(*evidence: pd.DataFrame) -> pd.DataFrame:
     verdicts = [
         claims.judge(question, table).assign(question=question)
-        for question, table in zip(claims.CLAIMS, evidence, strict=True)
+        for question, table in zip(claims.QUESTIONS, evidence, strict=True)
     ]
     return pd.concat(verdicts, ignore_index=True)

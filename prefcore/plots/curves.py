@@ -1,9 +1,11 @@
-"""Mean score against the budget, with confidence bands."""
+"""Scores against the budget or a setting, with confidence bands."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from prefcore.plots.panels import (
@@ -16,14 +18,20 @@ from prefcore.plots.panels import (
     series_styles,
 )
 from prefcore.plots.style import literal, styled
+from prefcore.study.samples import Statistic, name_of
 from prefcore.study.statistics import mean_bands
 
-__all__ = ["plot_curves"]
+__all__ = ["plot_curves", "plot_response"]
 
 
 @styled()
 def plot_curves(
-    results: pd.DataFrame, hue: str = "pop_size", panels: Sequence[tuple[str, int]] | None = None
+    results: pd.DataFrame,
+    hue: str = "pop_size",
+    panels: Sequence[tuple[str, int]] | None = None,
+    *,
+    statistic: Statistic = "mean",
+    columns: int | None = None,
 ) -> Figure:
     """Draw the mean IGD+-C against evaluations, as the paper's Figure 4 does.
 
@@ -37,6 +45,10 @@ def plot_curves(
         The column that gets a line for each value.
     panels : list of (problem, n_obj), optional
         The instances to draw. By default, all.
+    statistic : str or callable
+        What takes the place of the mean.
+    columns : int, optional
+        The panels in a row. One is legible on a phone. By default two or three.
 
     Examples
     --------
@@ -52,32 +64,84 @@ def plot_curves(
             results[(results["problem"] == problem) & (results["n_obj"] == n_obj)]
             for problem, n_obj in panels
         )
-    bands = mean_bands(results).replace(np.inf, np.nan)
+    bands = mean_bands(results, statistic=statistic).replace(np.inf, np.nan)
     bands["instance"] = instance_names(bands)
     require_one_row(bands, [hue, "instance", "evaluations"])
     styles = series_styles(list(bands[hue].unique()))
     instances = bands.groupby("instance", sort=False)
-    columns = 2 if len(instances) in (2, 4) or bands["n_obj"].nunique() == 2 else 3
-    figure, axes = panel_grid(len(instances), columns, 2.6 if len(instances) > 3 else 3.2)
+    if columns is None:
+        columns = 2 if len(instances) in (2, 4) or bands["n_obj"].nunique() == 2 else 3
+    figure, axes = panel_grid(
+        len(instances), columns, 2.6 if len(instances) > min(3, columns) else 3.2
+    )
     for ax, (name, panel) in zip(axes, instances, strict=True):
-        for i, (value, line) in enumerate(panel.groupby(hue, sort=False)):
-            budget, style = line["evaluations"], styles[value]
-            ax.fill_between(
-                budget, line["low"], line["high"], color=style["color"], alpha=0.16, lw=0
-            )
-            # Markers are staggered, so that those of lines that coincide can all be seen.
-            every = (0.03 * i, 0.25) if line["mean"].count() > 12 else 1
-            ax.plot(budget, line["mean"], lw=1.2, markersize=4, markevery=every, **style)
-        ax.set(title=literal(name), xscale="log")
-        if (panel["mean"] > 0).any():
-            ax.set_yscale("log")
-            plain_log_ticks(ax.yaxis)
+        _draw_lines(ax, name, panel, "evaluations", hue, styles)
         plain_log_ticks(ax.xaxis)
         ax.xaxis.set_major_formatter("{x:,.0f}")
-        ax.grid()
     figure.supxlabel("evaluations", fontsize="medium")
-    figure.supylabel(f"mean {SCORE_LABEL}", fontsize="medium")
+    figure.supylabel(f"{name_of(statistic)} {SCORE_LABEL}", fontsize="medium")
     names = bands["algorithm"].unique() if "algorithm" in bands else []
     title = f"population size of {literal(names[0])}" if len(names) == 1 else "population size"
     legend_above(figure, title if hue == "pop_size" else None)
     return figure
+
+
+@styled()
+def plot_response(
+    results: pd.DataFrame, x: str, hue: str, label: str, *, statistic: Statistic = "mean"
+) -> Figure:
+    """Draw the mean IGD+-C and its 95% band against a setting, a panel for each instance.
+
+    Parameters
+    ----------
+    results : DataFrame
+        Rows of a study's table that vary only in `x`, `hue`, the instance and the run.
+    x, label : str
+        The column along the horizontal axis, which is logarithmic, and its label.
+    hue : str
+        The column that gets a line for each value.
+    statistic : str or callable
+        What takes the place of the mean.
+
+    Examples
+    --------
+    >>> results = pd.DataFrame(
+    ...     {"algorithm": "PBEA", "problem": "DTLZ2", "n_obj": 2, "pop_size": [8, 20], "run": 0,
+    ...      "igd_plus_c": [0.5, 0.1]}
+    ... )
+    >>> plot_response(results, "pop_size", "algorithm", "size").axes[0].get_xticks()
+    array([ 8, 20])
+    """
+    bands = pd.concat(
+        mean_bands(rows, statistic=statistic).assign(**{x: value})
+        for value, rows in results.groupby(x)
+    )
+    bands = bands.reset_index(drop=True).replace(np.inf, np.nan)
+    styles = series_styles(list(results[hue].unique()))
+    panels = bands.groupby(instance_names(bands), sort=False)
+    figure, axes = panel_grid(len(panels), 3, 2.9 if len(panels) < 7 else 2.1)
+    for ax, (name, panel) in zip(axes, panels, strict=True):
+        _draw_lines(ax, name, panel, x, hue, styles)
+        ticks = panel[x].unique()
+        ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks], fontsize=9)
+        ax.set_xticks([], minor=True)
+    figure.supxlabel(literal(label), fontsize="medium")
+    figure.supylabel(f"{name_of(statistic)} {SCORE_LABEL}", fontsize="medium")
+    legend_above(figure)
+    return figure
+
+
+def _draw_lines(
+    ax: Axes, title: str, bands: pd.DataFrame, x: str, hue: str, styles: dict[Any, Any]
+) -> None:
+    for i, (value, line) in enumerate(bands.groupby(hue, sort=False)):
+        style = styles[value]
+        ax.fill_between(line[x], line["low"], line["high"], color=style["color"], alpha=0.16, lw=0)
+        # Markers are staggered, so that those of lines that coincide can all be seen.
+        every = (0.03 * i, 0.25) if line["mean"].count() > 12 else 1
+        ax.plot(line[x], line["mean"], lw=1.2, markersize=4, markevery=every, **style)
+    ax.set(title=literal(title), xscale="log")
+    if (bands["mean"] > 0).any():
+        ax.set_yscale("log")
+        plain_log_ticks(ax.yaxis)
+    ax.grid()

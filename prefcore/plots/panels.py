@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from prefcore.plots.style import MARKERS, PALETTE, SET_COLORS, literal
-from prefcore.study.statistics import INSTANCE
+from prefcore.study.tidy import INSTANCE
 
 # Drawn as mathematics, since not every font has a raised plus.
 SCORE_LABEL = "IGD$^+$-C"
@@ -23,7 +26,7 @@ def panel_grid(
     """Return a figure no wider than a page, and `count` panels in reading order."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(8 if columns > 1 else 5.5, rows * height + 0.8))
+    figure = Figure(figsize=(8 if columns > 1 else 4.8 if rows > 1 else 5.5, rows * height + 0.8))
     axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for spare in axes[count:]:
         spare.remove()
@@ -57,9 +60,16 @@ def plain_log_ticks(axis: Axis) -> None:
 
 
 def series_styles(values: Sequence[Any]) -> dict[Any, dict[str, Any]]:
-    """Give each value a color and a marker. The pair stays unique past the palette's end."""
+    """Give each value a color and a marker. The pair stays unique past the palette's end.
+
+    Numbers, such as population sizes, run from dark to light as they grow.
+    """
     size = len(PALETTE)
-    fixed = SET_COLORS if set(values) <= SET_COLORS.keys() else {}
+    fixed: dict[Any, Any] = SET_COLORS if set(values) <= SET_COLORS.keys() else {}
+    if all(isinstance(value, Real) for value in values):
+        # The map's last stretch is too faint on white.
+        shades = colormaps["plasma"](np.linspace(0, 0.85, len(values)))
+        fixed = dict(zip(sorted(values), map(tuple, shades), strict=True))
     return {
         value: {
             "color": fixed.get(value, PALETTE[i % size]),

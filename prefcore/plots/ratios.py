@@ -17,7 +17,7 @@ from prefcore.plots.panels import (
 )
 from prefcore.plots.style import GRAY, LIGHT_GRAY, literal, styled
 
-__all__ = ["plot_ratios"]
+__all__ = ["plot_agreement", "plot_ratios"]
 
 
 @styled()
@@ -77,7 +77,7 @@ def plot_ratios(
         ax.set_ylim(len(lines) - 0.5, -0.5)
         plain_log_ticks(ax.xaxis)
         ax.grid(axis="y")
-    label = f"mean {SCORE_LABEL} relative to {literal(baseline)} (left of 1 is better)"
+    label = f"{SCORE_LABEL} relative to {literal(baseline)} (left of 1 is better)"
     figure.supxlabel(label, fontsize="medium")
     legend_above(figure)
     return figure
@@ -85,7 +85,16 @@ def plot_ratios(
 
 @styled()
 def plot_agreement(pairs: pd.DataFrame, factor: float) -> Figure:
-    """Draw the computed means against the printed ones, with a band of `factor` around equality."""
+    """Draw the computed means against the printed ones, with a band of `factor` around equality.
+
+    `pairs` has the columns ``algorithm``, ``ours`` and ``printed``.
+
+    Examples
+    --------
+    >>> pairs = pd.DataFrame({"algorithm": "PBEA", "ours": [0.1, 2], "printed": [0.2, 2]})
+    >>> plot_agreement(pairs, 1.5).axes[0].get_yscale()
+    'log'
+    """
     figure = Figure(figsize=(6.6, 7))
     ax = figure.subplots()
     values = pairs[["ours", "printed"]].to_numpy()

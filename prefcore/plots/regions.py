@@ -1,60 +1,41 @@
-"""The figures that only these questions need."""
+"""Fronts with their regions of interest, and selections drawn over them."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from prefcore.plots.panels import (
-    SCORE_LABEL,
-    instance_names,
     legend_above,
     panel_grid,
-    plain_log_ticks,
-    series_styles,
 )
 from prefcore.plots.style import BLACK, BLUE, LIGHT_GRAY, ORANGE, literal, mark_ref_point, styled
 from prefcore.problems import BuiltinProblem
-from prefcore.study.statistics import mean_bands
+
+__all__ = ["plot_regions", "plot_selections"]
 
 _POINT: dict[str, Any] = {"ls": "", "marker": "o", "mew": 0}
 
 
 @styled()
-def plot_response(results: pd.DataFrame, x: str, hue: str, label: str) -> Figure:
-    """Draw the mean score and its 95% band against the column `x`, a panel for each instance."""
-    bands = pd.concat(mean_bands(rows).assign(**{x: value}) for value, rows in results.groupby(x))
-    bands = bands.reset_index(drop=True).replace(np.inf, np.nan)
-    styles = series_styles(list(results[hue].unique()))
-    panels = bands.groupby(instance_names(bands), sort=False)
-    figure, axes = panel_grid(len(panels), 3, 2.9 if len(panels) < 7 else 2.1)
-    for ax, (name, panel) in zip(axes, panels, strict=True):
-        for value, line in panel.groupby(hue, sort=False):
-            style = styles[value]
-            ax.fill_between(
-                line[x], line["low"], line["high"], color=style["color"], alpha=0.16, lw=0
-            )
-            ax.plot(line[x], line["mean"], lw=1.2, markersize=4, **style)
-        ax.set(title=literal(name), xscale="log")
-        ticks = panel[x].unique()
-        ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks], fontsize=9)
-        ax.set_xticks([], minor=True)
-        if (panel["mean"] > 0).any():
-            ax.set_yscale("log")
-            plain_log_ticks(ax.yaxis)
-        ax.grid()
-    figure.supxlabel(label, fontsize="medium")
-    figure.supylabel(f"mean {SCORE_LABEL}", fontsize="medium")
-    legend_above(figure)
-    return figure
-
-
-@styled()
 def plot_regions(instances: Sequence[tuple[BuiltinProblem, Any]], radius: float) -> Figure:
-    """Draw each problem's front, with its reference point and region of interest."""
+    """Draw each problem's front, with its reference point and region of interest.
+
+    Parameters
+    ----------
+    instances : list of (BuiltinProblem, reference point)
+        Each gets a panel: a scatter plot up to three objectives, parallel coordinates beyond.
+    radius : float
+        The radius of the regions.
+
+    Examples
+    --------
+    >>> from prefcore import dtlz
+    >>> plot_regions([(dtlz(2, n_obj=2), [0.6, 0.4])], 0.1).axes[0].get_title()
+    'DTLZ2, m = 2'
+    """
     figure, axes = panel_grid(len(instances), 3, 2.7)
     for ax, (problem, ref_point) in zip(axes, instances, strict=True):
         front, region = problem.front(3000), problem.roi_points(ref_point, radius)
@@ -95,7 +76,25 @@ def plot_regions(instances: Sequence[tuple[BuiltinProblem, Any]], radius: float)
 def plot_selections(
     problem: BuiltinProblem, ref_point: Any, radius: float, sets: Mapping[str, np.ndarray]
 ) -> Figure:
-    """Draw solution sets over the true region: the first two objectives, in their true units."""
+    """Draw solution sets over the true region: the first two objectives, in their true units.
+
+    Parameters
+    ----------
+    problem : BuiltinProblem
+    ref_point : array_like
+        The reference point, or a list of them.
+    radius : float
+        The radius of the region.
+    sets : dict
+        For each panel's title, its objective vectors, as `replay` returns them.
+
+    Examples
+    --------
+    >>> from prefcore import dtlz
+    >>> problem = dtlz(2, n_obj=2)
+    >>> plot_selections(problem, [0.6, 0.4], 0.1, {"ideal": problem.front(9)}).axes[0].get_title()
+    'ideal'
+    """
     scale = problem.scale[:2]
     figure, axes = panel_grid(len(sets), 3, 3.4 if len(sets) < 3 else 2.5, sharex=True, sharey=True)
     for ax, (name, chosen) in zip(axes, sets.items(), strict=True):

@@ -34,6 +34,12 @@ def plain(value: Any) -> Any:
     raise ValueError(f"expected a number, a text, a list or a table, got {value!r}.")
 
 
+def listed(value: Any) -> list[Any]:
+    """Let a bare value stand for a list of one, and None for an empty list."""
+    value = plain(value)
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
 def table(value: Any, keys: Collection[str] | None = None) -> dict[str, Any]:
     """Return a table without its None entries, which stand for defaults."""
     if not isinstance(value, Mapping):

@@ -49,6 +49,18 @@ class Cell:
     def runs(self) -> int:
         return max(runs for _, runs in self.rows.values())
 
+    @property
+    def columns(self) -> dict[str, Any]:
+        """What the table of results says of this cell."""
+        setup = self.setup
+        return {
+            "algorithm": self.label,
+            "problem": setup.problem,
+            "n_obj": setup.n_obj,
+            "ref_point": setup.ref_point_label,
+            "pop_size": setup.pop_size,
+        }
+
 
 def paper_checkpoints(max_evals: int = _DEFAULT_BUDGET) -> list[int]:
     """Return the paper's checkpoints for any budget: by hundreds to 1,000, then by thousands.

@@ -120,17 +120,13 @@ class Ledger:
         known = ~np.isnan(values)
         line = self._line[known]
         cell = self._cell_of_line[line]
-        setups = [each.setup for each in self._cells]
+        names = pd.DataFrame(each.columns for each in self._cells)
         labels, checkpoints, radii = zip(
             *(name for each in self._cells for name in each.rows), strict=True
         )
         return pd.DataFrame(
             {
-                "algorithm": _spread([each.label for each in self._cells], cell),
-                "problem": _spread([setup.problem for setup in setups], cell),
-                "n_obj": _spread([setup.n_obj for setup in setups], cell),
-                "ref_point": _spread([setup.ref_point_label for setup in setups], cell),
-                "pop_size": _spread([setup.pop_size for setup in setups], cell),
+                **{key: _spread(names[key].tolist(), cell) for key in names},
                 "run": self._run[known],
                 "evaluations": _spread(checkpoints, line),
                 "radius": _spread(radii, line),

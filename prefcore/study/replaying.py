@@ -1,5 +1,7 @@
 """Look at the solution sets behind a stored value."""
 
+from typing import Any
+
 import numpy as np
 
 from prefcore.study import _checks as check
@@ -9,20 +11,29 @@ from prefcore.study.scoring import draw_sets
 
 
 def replay(
-    plan: Plan, run: int = 0, *, evaluations: int | None = None, radius: float | None = None
+    plan: Plan,
+    run: int = 0,
+    *,
+    evaluations: int | None = None,
+    radius: float | None = None,
+    where: dict[str, Any] | None = None,
 ) -> dict[str, np.ndarray]:
     """Repeat one run, and return the very solution sets that the study scores.
 
     Parameters
     ----------
     plan : Plan
-        With one algorithm, problem, reference point and population size.
+        With one algorithm, problem, reference point and population size, unless `where` says
+        which.
     run : int, default 0
         The run's number, as in the ``run`` column.
     evaluations : int, optional
         The checkpoint. By default the plan's last.
     radius : float, optional
         By default the plan's first.
+    where : dict, optional
+        Values of the columns ``algorithm``, ``problem``, ``n_obj``, ``ref_point`` and
+        ``pop_size``. Other keys are ignored, so a row of the results will do.
 
     Returns
     -------
@@ -37,12 +48,19 @@ def replay(
     >>> {label: F.shape for label, F in replay(plan, run=3).items()}
     {'POP': (100, 2), 'UA-PP': (5, 2)}
     """
-    if len(plan._cells) != 1:
+    given = {} if where is None else dict(where)
+    cells = [
+        cell
+        for cell in plan._cells
+        if all(given.get(key, value) == value for key, value in cell.columns.items())
+    ]
+    if len(cells) != 1:
         raise ValueError(
-            f"replay repeats one run, but the plan has {len(plan._cells)} combinations of "
-            "algorithm, problem, reference point and population size. Give it a plan with one."
+            f"replay repeats one run, but the plan has {len(cells)} combinations of algorithm, "
+            "problem, reference point and population size to choose from. Give it a plan with one, "
+            "or name one in `where`."
         )
-    (cell,) = plan._cells
+    (cell,) = cells
     with check.blame("run"):
         run = check.whole(check.plain(run), 0)
     measures = [measure for measure, _ in cell.rows.values()]

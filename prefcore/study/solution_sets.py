@@ -10,7 +10,7 @@ import numpy as np
 from prefcore.algorithms.result import Result
 from prefcore.problems import BuiltinProblem
 from prefcore.region import normalized
-from prefcore.selection import postprocess
+from prefcore.selection import non_dominated, postprocess
 from prefcore.study import _checks as check
 from prefcore.study.identity import Rule
 from prefcore.study.lookup import imported
@@ -29,10 +29,12 @@ class SolutionSet:
         What the ``solution_set`` column says.
     kind : str
         "POP" (the feasible members of the population), "UA" (the whole archive), "UA-IDSS" (k
-        members of the whole archive), "UA-PP" (the postprocessor), or ``"module:function"`` for
-        a function marked with `solution_set`.
+        members of the whole archive), "UA-PP" (the postprocessor), "POP-PP" (the population, cut
+        to k by the postprocessor in the units of the score), or ``"module:function"`` for a
+        function marked with `solution_set`.
     options : mapping
         "UA-IDSS" takes ``method``, ``k`` and ``iterations``; "UA-PP" takes ``normalize`` too.
+        "POP-PP" takes ``k`` and ``iterations``.
 
     Examples
     --------
@@ -130,6 +132,18 @@ def _population(snapshot: Snapshot) -> np.ndarray:
 
 
 @solution_set(version=1)
+def _cut_population(snapshot: Snapshot, k: int, iterations: int) -> np.ndarray:
+    members, scale = snapshot.population, snapshot.problem.scale
+    if len(members) <= k:
+        return members
+    front, ref_points = members[non_dominated(members)], snapshot.ref_points / scale
+    selection = postprocess(
+        front / scale, ref_points, k, snapshot.radius, "idss", iterations, snapshot.seed
+    )
+    return front[selection.rows]
+
+
+@solution_set(version=1)
 def _archive(snapshot: Snapshot) -> np.ndarray:
     return snapshot.archive
 
@@ -157,6 +171,7 @@ def _postprocessed(
 
 _BUILT_IN: dict[str, Callable[..., np.ndarray]] = {
     "POP": _population,
+    "POP-PP": _cut_population,
     "UA": _archive,
     "UA-IDSS": _subset,
     "UA-PP": _postprocessed,

@@ -1,13 +1,13 @@
 """Statistics on the tidy table of a study: marks, rankings and their uncertainty.
 
-A *cell* is one combination of the columns in `KEYS`. Its runs are independent, and are what the
-bootstrap resamples. Smaller scores are better, and a run that found
-nothing feasible scores infinity.
+A *cell* is one combination of the key columns, which are all but ``run`` and the score. Its runs
+are independent, and are what the bootstrap resamples. With fewer than `FEWEST_TO_RESAMPLE` runs,
+intervals come out too narrow and winners too certain. Smaller scores are better, and a run that
+found nothing feasible scores infinity.
 """
 
 import warnings
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,40 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
-__all__ = ["compare", "compare_sets", "mark", "mean_bands", "rank", "winners"]
+from prefcore.study.samples import (
+    ALPHA,
+    FEWEST_TO_RESAMPLE,
+    LEVEL,
+    RESAMPLES,
+    Difference,
+    Floats,
+    Statistic,
+    can_detect,
+    check_analysis,
+    compare_samples,
+    corrected,
+    interval,
+    resampled,
+    summarize,
+)
+from prefcore.study.tidy import contests, group_ids, keys_in, require_columns, split_by, split_cells
 
-SCORE = "igd_plus_c"
-INSTANCE = ("problem", "n_obj", "ref_point")
-KEYS = ("algorithm", *INSTANCE, "pop_size", "evaluations", "radius", "solution_set")
+__all__ = [
+    "FEWEST_TO_RESAMPLE",
+    "Difference",
+    "can_detect",
+    "check_analysis",
+    "compare",
+    "compare_samples",
+    "compare_sets",
+    "corrected",
+    "mark",
+    "mean_bands",
+    "pool",
+    "rank",
+    "winners",
+]
+
 SET_COLUMNS = {"POP": "pop", "UA-IDSS": "ua_idss", "UA-PP": "ua_pp"}
 MARK_COLUMNS = {
     "idss_vs_pop": ("UA-IDSS", "POP"),
@@ -27,11 +56,6 @@ MARK_COLUMNS = {
     "pp_vs_idss": ("UA-PP", "UA-IDSS"),
 }
 _SAME_RUNS = ("solution_set", "evaluations", "radius")
-ALPHA = 0.05
-LEVEL = 0.95
-RESAMPLES = 2000
-
-Floats = NDArray[np.float64]
 
 
 def mark(scores: ArrayLike, baseline: ArrayLike, alpha: float = ALPHA) -> str:
@@ -40,7 +64,7 @@ def mark(scores: ArrayLike, baseline: ArrayLike, alpha: float = ALPHA) -> str:
     Parameters
     ----------
     scores, baseline : array_like
-        One score a run. Smaller is better.
+        One score per run. Smaller is better.
     alpha : float
         The significance level.
 
@@ -54,17 +78,17 @@ def mark(scores: ArrayLike, baseline: ArrayLike, alpha: float = ALPHA) -> str:
     >>> mark([1, 2, 3, 4, 5], [6, 7, 8, 9, 10]), mark([1, 3, 5], [2, 4, 6])
     ('+', '~')
     """
-    first, second = np.asarray(scores, dtype=float), np.asarray(baseline, dtype=float)
-    if not (first.size and second.size) or np.isnan(first).any() or np.isnan(second).any():
-        raise ValueError("Each sample needs at least one score, and no NaN.")
-    test = stats.mannwhitneyu(first, second)
-    if not test.pvalue < alpha:
-        return "~"
-    return "+" if test.statistic < first.size * second.size / 2 else "-"
+    found = compare_samples(scores, baseline, resamples=1)
+    return found.sign if found.p_value < alpha else "~"
 
 
 def mean_bands(
-    results: pd.DataFrame, *, level: float = LEVEL, resamples: int = RESAMPLES, seed: int = 0
+    results: pd.DataFrame,
+    *,
+    level: float = LEVEL,
+    resamples: int = RESAMPLES,
+    seed: int = 0,
+    statistic: Statistic = "mean",
 ) -> pd.DataFrame:
     """Return each cell's mean score with a percentile bootstrap interval.
 
@@ -76,6 +100,8 @@ def mean_bands(
         The confidence level.
     resamples, seed : int
         The size and the seed of the bootstrap.
+    statistic : str or callable
+        What takes the place of the mean, as in `compare_samples`.
 
     Returns
     -------
@@ -89,10 +115,11 @@ def mean_bands(
        pop_size  runs  mean  low  high
     0         8     3   3.0  1.0   6.0
     """
+    check_analysis(statistic)
     cells, samples = split_cells(results)
-    ends = [interval(resampled_means(sample, resamples, seed), level) for sample in samples]
+    ends = [interval(resampled(sample, statistic, resamples, seed), level) for sample in samples]
     low, high = np.transpose(ends)
-    means = [sample.mean() for sample in samples]
+    means = [summarize(sample, statistic) for sample in samples]
     return cells.assign(runs=[len(sample) for sample in samples], mean=means, low=low, high=high)
 
 
@@ -104,10 +131,15 @@ def compare(
     alpha: float = ALPHA,
     resamples: int = RESAMPLES,
     seed: int = 0,
+    statistic: Statistic = "mean",
+    test: str = "rank-sum",
+    correction: str | None = None,
+    draws: bool = False,
 ) -> pd.DataFrame:
     """Compare each value of one key column with a baseline value, all else being equal.
 
     Solution sets, budgets and radii are scored on the same runs, so these are resampled in pairs.
+    The test that uses those pairs is ``"signed-rank"``; the default is the paper's.
 
     Parameters
     ----------
@@ -121,6 +153,12 @@ def compare(
         The significance level of the marks.
     resamples, seed : int
         The size and the seed of the bootstrap.
+    statistic, test : str
+        As in `compare_samples`. The columns of means then hold that statistic.
+    correction : {None, "holm"}
+        The correction for the number of tests, which are all those of this call.
+    draws : bool
+        Add a column with the ratio in each resample, which `pool` needs.
 
     Returns
     -------
@@ -137,25 +175,79 @@ def compare(
       algorithm  ratio mark
     0         b    2.6    -
     """
-    rows = []
-    for setting, samples in _contests(results, of):
+    rows, differences = [], []
+    for setting, samples in contests(results, of):
         if baseline not in samples:
             continue
         base = samples.pop(baseline)
-        base_means = resampled_means(base, resamples, seed, stream=0 if of in _SAME_RUNS else 1)
         for value, sample in samples.items():
-            low, high = interval(ratio(resampled_means(sample, resamples, seed), base_means))
-            means = {"mean": sample.mean(), "baseline_mean": base.mean()}
-            spread = {"ratio": float(ratio(*means.values())), "low": low, "high": high}
+            found = _compare_runs(sample, base, of in _SAME_RUNS, statistic, test, resamples, seed)
+            mean, baseline_mean = (summarize(s.to_numpy(), statistic) for s in (sample, base))
+            spread = {"ratio": found.ratio, "low": found.low, "high": found.high}
             rows.append(
-                setting | {of: value} | means | spread | {"mark": mark(sample, base, alpha)}
+                setting | {of: value, "mean": mean, "baseline_mean": baseline_mean} | spread
             )
+            differences.append(found)
     if not rows:
         raise ValueError(f"No cell can be compared with {of} = {baseline!r}: run it and another.")
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows).assign(mark=_marks(differences, correction, alpha))
+    return table.assign(draws=[found.draws for found in differences]) if draws else table
 
 
-def compare_sets(results: pd.DataFrame, *, alpha: float = ALPHA) -> pd.DataFrame:
+def pool(comparison: pd.DataFrame, by: str | Sequence[str]) -> pd.DataFrame:
+    """Sum up many cases of a comparison: the geometric mean of their ratios, and their marks.
+
+    The interval measures the luck of the runs on these very cases, and not that of other problems.
+
+    Parameters
+    ----------
+    comparison : DataFrame
+        Rows of what `compare` returned with ``draws=True``.
+    by : str or list of str
+        The columns to keep apart. All other differences are pooled.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by `by`: ``ratio`` with its 95% interval ``low`` and ``high``, and how many of the
+        ``cases`` are significantly ``better`` and ``worse``.
+
+    Examples
+    --------
+    >>> results = pd.DataFrame(
+    ...     {"problem": list("PPQQ"), "algorithm": list("abab"), "run": 0,
+    ...      "igd_plus_c": [1, 2, 1, 8]}
+    ... )
+    >>> pool(compare(results, "algorithm", "a", draws=True), "algorithm")[["ratio", "cases"]]
+               ratio  cases
+    algorithm
+    b            4.0      2
+    """
+    if "draws" not in comparison:
+        raise ValueError("pool needs the column 'draws'. Call compare with draws=True.")
+
+    def pooled(cases: pd.DataFrame) -> dict[str, Any]:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            overall = np.exp(np.log(cases["ratio"].to_numpy(float)).mean())
+            low, high = interval(np.exp(np.log(np.stack(cases["draws"].tolist())).mean(axis=0)))
+        better, worse = ((cases["mark"] == sign).sum() for sign in "+-")
+        return {"ratio": overall, "low": low, "high": high, "better": better, "worse": worse}
+
+    groups = comparison.groupby(require_columns(comparison, by), sort=False)
+    sizes = groups.size()
+    columns = ["ratio", "low", "high", "better", "worse"]
+    table = pd.DataFrame([pooled(cases) for _, cases in groups], sizes.index, columns)
+    return table.assign(cases=sizes)
+
+
+def compare_sets(
+    results: pd.DataFrame,
+    *,
+    alpha: float = ALPHA,
+    statistic: Statistic = "mean",
+    test: str = "rank-sum",
+    correction: str | None = None,
+) -> pd.DataFrame:
     """Compare POP, UA-IDSS and UA-PP as the paper's Table 2 does.
 
     Parameters
@@ -164,6 +256,10 @@ def compare_sets(results: pd.DataFrame, *, alpha: float = ALPHA) -> pd.DataFrame
         A study's table. Each setting that has all three sets gives a row.
     alpha : float
         The significance level of the marks.
+    statistic, test : str
+        As in `compare_samples`. The columns of means then hold that statistic.
+    correction : {None, "holm"}
+        The correction for the number of tests, which are all those of this call.
 
     Returns
     -------
@@ -181,14 +277,20 @@ def compare_sets(results: pd.DataFrame, *, alpha: float = ALPHA) -> pd.DataFrame
        runs  pop  ua_idss  ua_pp idss_vs_pop pp_vs_pop pp_vs_idss
     0     4  9.5      5.5    1.5           +         +          +
     """
-    keys = [key for key in _keys(results) if key != "solution_set"]
-    rows = []
-    for setting, samples in _contests(results, "solution_set"):
+    keys = [key for key in keys_in(results) if key != "solution_set"]
+    check_analysis(statistic, test, correction)
+    rows, differences = [], []
+    for setting, samples in contests(results, "solution_set"):
         if samples.keys() >= SET_COLUMNS.keys():
-            means = {column: samples[name].mean() for name, column in SET_COLUMNS.items()}
-            marks = {c: mark(samples[a], samples[b], alpha) for c, (a, b) in MARK_COLUMNS.items()}
-            rows.append(setting | {"runs": len(samples["POP"])} | means | marks)
-    return pd.DataFrame(rows, columns=[*keys, "runs", *SET_COLUMNS.values(), *MARK_COLUMNS])
+            means = [summarize(samples[name].to_numpy(), statistic) for name in SET_COLUMNS]
+            rows.append([*setting.values(), len(samples["POP"]), *means])
+            differences += [
+                _compare_runs(samples[first], samples[second], True, statistic, test, 1, 0)
+                for first, second in MARK_COLUMNS.values()
+            ]
+    table = pd.DataFrame(rows, columns=[*keys, "runs", *SET_COLUMNS.values()])
+    marks = np.reshape(_marks(differences, correction, alpha), (-1, len(MARK_COLUMNS)))
+    return table.assign(**dict(zip(MARK_COLUMNS, marks.T, strict=True)))
 
 
 def rank(
@@ -198,6 +300,8 @@ def rank(
     *,
     resamples: int = RESAMPLES,
     seed: int = 0,
+    statistic: Statistic = "mean",
+    fewest_runs: int = 1,
 ) -> pd.DataFrame:
     """Rank candidates by Friedman's average ranks, and count their wins in a bootstrap.
 
@@ -215,6 +319,11 @@ def rank(
         The key columns that name a problem. Each reference point of a problem counts as one.
     resamples, seed : int
         The size and the seed of the bootstrap.
+    statistic : str or callable
+        What takes the place of the mean score, as in `compare_samples`.
+    fewest_runs : int
+        A ranking with fewer runs in a cell gets NaN for ``wins``. The book passes
+        `FEWEST_TO_RESAMPLE`.
 
     Returns
     -------
@@ -233,15 +342,16 @@ def rank(
     0         8        2.0      2   0.0
     1        20        1.0      1   1.0
     """
-    of, over = _columns(results, of), _columns(results, over)
+    check_analysis(statistic)
+    of, over = require_columns(results, of), require_columns(results, over)
     if "problem" in over and "ref_point" in results and "ref_point" not in of + over:
         over.append("ref_point")
     cells, samples = split_cells(results, [*of, *over])
     by = [key for key in cells if key not in of + over]
-    candidate, block = _group_ids(cells, of), _group_ids(cells, over)
+    candidate, block = group_ids(cells, of), group_ids(cells, over)
     firsts: list[int] = []
     outcomes, left_out = [], 0
-    for rows in _split(np.arange(len(cells)), _group_ids(cells, by)):
+    for rows in split_by(np.arange(len(cells)), group_ids(cells, by)):
         _, first, column = np.unique(candidate[rows], return_index=True, return_inverse=True)
         blocks, line = np.unique(block[rows], return_inverse=True)
         grid = np.full((len(blocks), len(first)), -1)
@@ -250,7 +360,9 @@ def rank(
         left_out += int((~complete).sum())
         if complete.any():
             firsts.extend(rows[first])
-            outcomes.append(_friedman(grid[complete], samples, resamples, seed))
+            outcomes.append(
+                _friedman(grid[complete], samples, statistic, fewest_runs, resamples, seed)
+            )
     if not outcomes:
         raise ValueError(f"No {' and '.join(over)} has every {' and '.join(of)}: finish the study.")
     if left_out:
@@ -261,7 +373,9 @@ def rank(
     return ranked.assign(mean_rank=mean_rank, place=place, wins=wins)
 
 
-def winners(ranks: pd.DataFrame, of: str = "pop_size", *, level: float = LEVEL) -> pd.DataFrame:
+def winners(
+    ranks: pd.DataFrame, of: str = "pop_size", *, level: float = LEVEL, ties: bool = False
+) -> pd.DataFrame:
     """Sum up each ranking of `rank` in one row.
 
     Parameters
@@ -272,13 +386,15 @@ def winners(ranks: pd.DataFrame, of: str = "pop_size", *, level: float = LEVEL) 
         The column that names a candidate.
     level : float
         The share of resamples that the contenders must cover.
+    ties : bool
+        Add a column ``tied``: the other candidates with the best's average rank.
 
     Returns
     -------
     DataFrame
         The other key columns, then ``best``, ``ranking`` (a tuple, best first), ``wins`` (the
         best's share of resamples) and ``contenders``: the best, and the most frequent other
-        winners until `level` is covered.
+        winners until `level` is covered. Without shares of wins, all candidates contend.
 
     Examples
     --------
@@ -287,142 +403,75 @@ def winners(ranks: pd.DataFrame, of: str = "pop_size", *, level: float = LEVEL) 
        best      ranking  wins contenders
     0    20  (20, 8, 40)   0.7    (8, 20)
     """
-    by = [key for key in _keys(ranks) if key != of]
+    by = [key for key in keys_in(ranks) if key != of]
     rows = []
-    for positions in _split(np.arange(len(ranks)), _group_ids(ranks, by)):
+    for positions in split_by(np.arange(len(ranks)), group_ids(ranks, by)):
         group = ranks.iloc[positions]
         names, wins = group[of].tolist(), group["wins"].to_numpy()
         order = np.argsort(group["place"].to_numpy())
         queue = [order[0], *(i for i in np.argsort(-wins, kind="stable") if i != order[0])]
         needed = int(np.searchsorted(np.cumsum(wins[queue]), level - 1e-9)) + 1
+        if np.isnan(wins).any():
+            needed = len(queue)
         summary = {
             "best": names[order[0]],
             "ranking": tuple(names[i] for i in order),
             "wins": wins[order[0]],
             "contenders": tuple(names[i] for i in sorted(queue[:needed])),
         }
+        if ties:
+            mean_rank = group["mean_rank"].to_numpy()[order]
+            summary["tied"] = tuple(names[i] for i in order[mean_rank == mean_rank[0]][1:])
         rows.append({key: group[key].iloc[0] for key in by} | summary)
     return pd.DataFrame(rows)
 
 
-def split_cells(
-    results: pd.DataFrame, extra_keys: Sequence[str] = ()
-) -> tuple[pd.DataFrame, list[Floats]]:
-    """Return the distinct cells, and for each its scores in the order of the runs."""
-    _columns(results, ["run", SCORE])
-    if results.empty:
-        raise ValueError("The table of results has no rows: check the filter that made it.")
-    keys = list(dict.fromkeys([*_keys(results), *extra_keys]))
-    scores, runs = results[SCORE].to_numpy(dtype=float), results["run"].to_numpy()
-    if np.isnan(scores).any():
-        row = results.index[np.isnan(scores)][0]
-        raise ValueError(f"{SCORE} is NaN in row {row}. Use infinity for a run that failed.")
-    ids = _group_ids(results, keys)
-    order = np.lexsort((runs, ids))
-    same_cell = np.diff(ids[order]) == 0
-    repeated = same_cell & (runs[order][1:] == runs[order][:-1])
-    if repeated.any():
-        row = results.iloc[order[repeated.argmax()]]
-        cell = ", ".join(f"{key} = {row[key]}" for key in [*keys, "run"])
-        raise ValueError(
-            f"Two rows have {cell}. The table mixes settings: keep one, or give each its own"
-            " name in the algorithm column."
-        )
-    starts = np.flatnonzero(~same_cell) + 1
-    cells = results.iloc[order[np.r_[0, starts]]][keys].reset_index(drop=True)
-    names = {key: object for key in keys if isinstance(cells[key].dtype, pd.CategoricalDtype)}
-    return cells.astype(names), np.split(scores[order], starts)
-
-
-def resampled_means(
-    sample: Floats, resamples: int = RESAMPLES, seed: int = 0, stream: int = 0
-) -> Floats:
-    """Return bootstrap means. Samples that are held against each other need different streams."""
-    counts = _resample_counts(len(sample), resamples, seed, stream)
-    failed = np.isinf(sample)
-    if failed.all():
-        return np.full(resamples, np.inf)
-    # Measured from the least score, equal scores give exactly equal means, so ties stay ties.
-    least = sample.min()
-    means = least + counts @ np.where(failed, 0, sample - least) / len(sample)
-    if failed.any():
-        means[counts[:, failed].any(axis=1)] = np.inf
-    return means
-
-
-def interval(values: Floats, level: float = LEVEL) -> tuple[float, float]:
-    """Return the ends of the central share `level` of `values`, which may be infinite."""
-    if not 0 < level < 1:
-        raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
-    ordered = np.sort(values)
-    tail = int(len(ordered) * (1 - level) / 2)
-    return float(ordered[tail]), float(ordered[-1 - tail])
-
-
-def ratio(scores: ArrayLike, baseline: ArrayLike) -> Floats:
-    """Divide, with 1 for equal values, also for two zeros or two infinities."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(np.equal(scores, baseline), 1.0, np.divide(scores, baseline))
-
-
-@lru_cache(maxsize=256)
-def _resample_counts(runs: int, resamples: int, seed: int, stream: int) -> Floats:
-    if resamples < 1:
-        raise ValueError(f"resamples must be at least 1, not {resamples}.")
-    generator = np.random.default_rng([seed, stream])
-    return generator.multinomial(runs, np.full(runs, 1 / runs), resamples).astype(float)
-
-
 def _friedman(
-    grid: NDArray[np.intp], samples: list[Floats], resamples: int, seed: int
+    grid: NDArray[np.intp],
+    samples: list[Floats],
+    statistic: Statistic,
+    fewest_runs: int,
+    resamples: int,
+    seed: int,
 ) -> tuple[Floats, NDArray[np.intp], Floats]:
     """Return mean ranks, places and win shares. `grid` holds a sample's position by problem."""
     chosen = [samples[cell] for cell in grid.flat]
-    observed = np.reshape([sample.mean() for sample in chosen], grid.shape)
+    observed = np.reshape([summarize(sample, statistic) for sample in chosen], grid.shape)
     mean_rank = stats.rankdata(observed, axis=1).mean(axis=0)
-    resampled = [resampled_means(s, resamples, seed, stream) for stream, s in enumerate(chosen)]
-    means = np.reshape(resampled, (*grid.shape, resamples))
+    place = stats.rankdata(mean_rank, method="ordinal").astype(np.intp)
+    if min(map(len, chosen)) < fewest_runs:
+        return mean_rank, place, np.full(len(place), np.nan)
+    drawn = [resampled(s, statistic, resamples, seed, stream) for stream, s in enumerate(chosen)]
+    means = np.reshape(drawn, (*grid.shape, resamples))
     # Rivals beaten less rivals lost to orders the candidates as rank sums do, without a sort.
     lead = np.zeros((grid.shape[1], resamples), dtype=int)
     for rival in range(grid.shape[1]):
         lead += (means < means[:, [rival]]).sum(axis=0) - (means > means[:, [rival]]).sum(axis=0)
     wins = np.bincount(lead.argmax(axis=0), minlength=grid.shape[1]) / resamples
-    return mean_rank, stats.rankdata(mean_rank, method="ordinal").astype(np.intp), wins
+    return mean_rank, place, wins
 
 
-def _contests(results: pd.DataFrame, of: str) -> list[tuple[dict[str, Any], dict[Any, Floats]]]:
-    """Group the cells that differ in `of` alone: their shared setting, and a sample by value."""
-    cells, samples = split_cells(results, _columns(results, of))
-    by = [key for key in cells if key != of]
-    records = cells.to_dict("records")
-    return [
-        ({key: records[rows[0]][key] for key in by}, {records[i][of]: samples[i] for i in rows})
-        for rows in _split(np.arange(len(cells)), _group_ids(cells, by))
-    ]
+def _compare_runs(
+    sample: pd.Series,
+    base: pd.Series,
+    same_searches: bool,
+    statistic: Statistic,
+    test: str,
+    resamples: int,
+    seed: int,
+) -> Difference:
+    """Compare scores that are indexed by run. An unfinished study may lack some of the pairs."""
+    same_runs = sample.index.equals(base.index)
+    if test == "signed-rank" and not same_runs:
+        raise ValueError(
+            "The signed-rank test needs the same runs in both cells: finish the study."
+        )
+    paired = same_searches and same_runs
+    return compare_samples(
+        sample, base, paired=paired, statistic=statistic, test=test, resamples=resamples, seed=seed
+    )
 
 
-def _keys(frame: pd.DataFrame) -> list[str]:
-    return [key for key in KEYS if key in frame]
-
-
-def _columns(frame: pd.DataFrame, names: str | Sequence[str]) -> list[str]:
-    names = [names] if isinstance(names, str) else list(names)
-    for name in names:
-        if name not in frame:
-            raise ValueError(f"The table has no column {name!r}. It has {list(frame.columns)}.")
-    return names
-
-
-def _group_ids(frame: pd.DataFrame, keys: Sequence[str]) -> NDArray[np.intp]:
-    """Number the combinations of `keys`: numbers ascending, names in order of appearance."""
-    ids = np.zeros(len(frame), dtype=np.intp)
-    for key in keys:
-        numeric = pd.api.types.is_numeric_dtype(frame[key])
-        codes, values = pd.factorize(frame[key], sort=numeric, use_na_sentinel=False)
-        ids = ids * len(values) + codes
-    return ids
-
-
-def _split(values: NDArray[np.intp], ids: NDArray[np.intp]) -> list[NDArray[np.intp]]:
-    order = np.argsort(ids, kind="stable")
-    return np.split(values[order], np.flatnonzero(np.diff(ids[order])) + 1)
+def _marks(differences: list[Difference], correction: str | None, alpha: float) -> list[str]:
+    p_values = corrected([found.p_value for found in differences], correction)
+    return [d.sign if p < alpha else "~" for d, p in zip(differences, p_values, strict=True)]

@@ -1,21 +1,26 @@
 """The paper's kinds of table, for any study."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from prefcore.study.statistics import ALPHA, MARK_COLUMNS, SET_COLUMNS
-from prefcore.tables.table import Cell, Table
+from prefcore.study.samples import ALPHA
+from prefcore.study.statistics import MARK_COLUMNS, SET_COLUMNS
+from prefcore.tables.table import Cell, Table, by_key
 
 _SIGNS = {"+": "+", "-": "−", "~": "≈"}
-_VERDICT_SHADES = {"holds": "good", "partly": "mixed", "does not hold": "bad"}
 _TITLES = {"algorithm": "Algorithm", "radius": "Radius", "problem": "Problem"}
 _PRINTED = " Lines that begin with “printed” are the paper's."
 
 
-def sets_table(sets: pd.DataFrame, caption: str, printed: pd.DataFrame | None = None) -> Table:
+def sets_table(
+    sets: pd.DataFrame,
+    caption: str,
+    printed: pd.DataFrame | None = None,
+    *,
+    test: str = f"Wilcoxon rank-sum test, p < {ALPHA}",
+) -> Table:
     """Lay out the three solution sets as the paper's Table 2 does.
 
     Parameters
@@ -26,6 +31,8 @@ def sets_table(sets: pd.DataFrame, caption: str, printed: pd.DataFrame | None = 
         The caption.
     printed : DataFrame, optional
         The paper's values, to be shown under the computed ones.
+    test : str
+        How the marks were made, for the note under the table.
 
     Examples
     --------
@@ -38,10 +45,10 @@ def sets_table(sets: pd.DataFrame, caption: str, printed: pd.DataFrame | None = 
     ...
     """
     keys = ["algorithm", "problem", "n_obj"]
-    theirs = _by_key(printed, keys)
+    theirs = by_key(printed, keys)
     several_points = "ref_point" in sets and bool(sets.duplicated(keys).any())
     sections: dict[str, list[list[Cell | str]]] = {}
-    for key, row in _by_key(sets, keys + ["ref_point"] * several_points).items():
+    for key, row in by_key(sets, keys + ["ref_point"] * several_points).items():
         means = sorted({row[column] for column in SET_COLUMNS.values()} - {math.inf})
         shades = dict(zip(means, ["best", "second"], strict=False))
         point = row["ref_point"] if several_points else ""
@@ -52,8 +59,9 @@ def sets_table(sets: pd.DataFrame, caption: str, printed: pd.DataFrame | None = 
         heading = f"{row['algorithm']} on " if sets["algorithm"].nunique() > 1 else ""
         sections.setdefault(heading + row["problem"], []).append(cells)
     note = (
-        "Darker shade: best mean; lighter: second. Marks compare a set with POP, then with UA-IDSS:"
-        f" + better, − worse, ≈ no significant difference (Wilcoxon rank-sum test, p < {ALPHA})."
+        "The darker shade is the best of a row, the lighter the second. The first mark compares a"
+        " set with POP, the second with UA-IDSS: + better, − worse, ≈ no significant difference"
+        f" ({test})."
     )
     header = ["m", *SET_COLUMNS]
     return Table(caption, header, sections, sets, note + _PRINTED * bool(theirs))
@@ -87,17 +95,21 @@ def best_size_table(
     """
 
     def cell(row: dict[str, Any], theirs: dict[str, Any] | None) -> Cell:
-        note = f"printed {theirs['best']}" if theirs else ""
-        shade = "second" if row["wins"] >= 0.8 else ""
-        return Cell(f"{row['best']} ({row['wins']:.0%})", shade, note)
+        notes = [*_tie(row), *([f"printed {theirs['best']}"] if theirs else [])]
+        share = "" if math.isnan(row["wins"]) else f" ({row['wins']:.0%})"
+        return Cell(f"{row['best']}{share}", "second" * (row["wins"] >= 0.8), "\n".join(notes))
 
-    note = (
-        "Columns are budgets in evaluations. In brackets: the share of bootstrap resamples of the"
-        " runs in which that size is best; shaded from 80%."
-    )
+    note = "The columns are budgets, in evaluations."
+    if best["wins"].notna().any():
+        note += (
+            " In brackets is the share of resamples of the runs in which that size is best; cells"
+            " are shaded from 80%."
+        )
+    if "tied" in best and any(best["tied"]):
+        note += " Of sizes with the same average rank, the smallest is named."
     keys = list(dict.fromkeys(["algorithm", rows, "n_obj", "evaluations"]))
-    theirs = _by_key(printed, keys)
-    cells = _by_key(best, [rows, "n_obj", "evaluations"])
+    theirs = by_key(printed, keys)
+    cells = by_key(best, [rows, "n_obj", "evaluations"])
     budgets = sorted(best["evaluations"].unique())
 
     def line(name: Any, n_obj: int) -> list[Cell | str]:
@@ -135,61 +147,16 @@ def ranking_table(best: pd.DataFrame, caption: str, printed: pd.DataFrame | None
     1,000 | 8/20/40/100/200/300/400/500
     """
     keys = ["algorithm", "n_obj", "evaluations"]
-    theirs = _by_key(printed, keys)
+    theirs = by_key(printed, keys)
     sections: dict[str, list[list[Cell | str]]] = {}
-    for key, row in _by_key(best, keys).items():
-        cells: list[Cell | str] = [f"{row['evaluations']:,}", _ranking(row)]
+    for key, row in by_key(best, keys).items():
+        ours = Cell(_ranking(row), note="".join(f"{row['best']} is {tie}" for tie in _tie(row)))
+        cells: list[Cell | str] = [f"{row['evaluations']:,}", ours]
         if theirs:
             cells.append(_ranking(theirs[key]) if key in theirs else "–")
         sections.setdefault(f"{row['algorithm']}, {row['n_obj']} objectives", []).append(cells)
     header = ["Budget", "Ranking, best first", *["Printed in the paper"] * bool(theirs)]
     return Table(caption, header, sections, best)
-
-
-def verdict_table(
-    verdicts: pd.DataFrame, caption: str, printed: pd.DataFrame | None = None
-) -> Table:
-    """List claims with their verdicts and evidence.
-
-    Parameters
-    ----------
-    verdicts : DataFrame
-        What `prefcore.paper.claims.judge` returned, or any table with its columns ``claim``,
-        ``statement``, ``verdict``, ``evidence`` and ``standard``.
-    caption : str
-        The caption.
-    printed : DataFrame, optional
-        The verdicts of the same rules on the paper's own tables.
-
-    Examples
-    --------
-    >>> from prefcore.paper import claims, printed
-    >>> verdict_table(claims.judge("RQ1", printed.means()).head(1), "On the printed marks")
-    On the printed marks
-    Claim and evidence | Verdict
-    1a. The archive improves each algorithm. | holds
-    """
-    theirs = _by_key(printed, ["claim"])
-    rows = []
-    for key, row in _by_key(verdicts, ["claim"]).items():
-        cells: list[Cell | str] = [
-            Cell(
-                f"{row['claim']}. {row['statement']}",
-                note=f"{row['evidence']} Rule: {row['standard']}.",
-            ),
-            verdict_cell(row["verdict"]),
-        ]
-        if theirs:
-            other = theirs[key]
-            cells.append(verdict_cell(other["verdict"], f"{other['agreeing']} of {other['cases']}"))
-        rows.append(cells)
-    header = ["Claim and evidence", "Verdict", *["Printed tables"] * bool(theirs)]
-    return Table(caption, header, {"": rows}, verdicts)
-
-
-def verdict_cell(verdict: str, note: str = "") -> Cell:
-    """Shade a verdict."""
-    return Cell(verdict, _VERDICT_SHADES.get(verdict, ""), note)
 
 
 def _mean_and_marks(row: dict[str, Any], name: str) -> str:
@@ -199,16 +166,9 @@ def _mean_and_marks(row: dict[str, Any], name: str) -> str:
     return f"{text} ({', '.join(marks)})" if marks else text
 
 
+def _tie(row: dict[str, Any]) -> list[str]:
+    return [f"tied with {', '.join(map(str, row['tied']))}"] if row.get("tied") else []
+
+
 def _ranking(row: dict[str, Any]) -> str:
     return "/".join(map(str, row["ranking"]))
-
-
-def _by_key(frame: pd.DataFrame | None, keys: Sequence[str]) -> dict[tuple, dict[str, Any]]:
-    if frame is None:
-        return {}
-    if frame.duplicated(keys).any():
-        raise ValueError(
-            f"This table takes one row for each {', '.join(keys)}, but got several."
-            " Filter the other settings down to one value each."
-        )
-    return {tuple(row[key] for key in keys): row for row in frame.to_dict("records")}

@@ -53,7 +53,7 @@ class Cell:
     shade : {"", "best", "second", "good", "mixed", "bad"}
         Its background.
     note : str
-        The second line.
+        The second line, or several.
 
     Examples
     --------
@@ -181,6 +181,18 @@ class Table:
         ]
 
 
+def by_key(frame: pd.DataFrame | None, keys: Sequence[str]) -> dict[tuple, dict[str, Any]]:
+    """Index the rows that a table is to show, and refuse two for one place."""
+    if frame is None:
+        return {}
+    if frame.duplicated(keys).any():
+        raise ValueError(
+            f"This table takes one row for each {', '.join(keys)}, but got several."
+            " Filter the other settings down to one value each."
+        )
+    return {tuple(row[key] for key in keys): row for row in frame.to_dict("records")}
+
+
 def _cell(value: Cell | str) -> Cell:
     return value if isinstance(value, Cell) else Cell(value)
 
@@ -203,7 +215,7 @@ def _html_cell(cell: Cell, prose: bool, style: str) -> str:
     text = f"<strong>{escape(cell.text)}</strong>" if cell.shade == "best" else escape(cell.text)
     small = '<div style="font-size:.85em;line-height:1.3;white-space:normal">'
     unbroken = _MARKS.sub(r'<span style="white-space:nowrap">\g<0></span>', escape(cell.note))
-    note = f"{small}{unbroken}</div>" if cell.note else ""
+    note = "".join(f"{small}{line}</div>" for line in unbroken.splitlines())
     return f'<td style="{style}">{text}{note}</td>'
 
 

@@ -3,8 +3,9 @@ import pytest
 
 import prefcore.paper
 from prefcore.algorithms import PAPER_ALGORITHMS
-from prefcore.paper import agreement, differences, printed
+from prefcore.paper import agreement, printed
 from prefcore.paper.reproduction import Reproduction
+from prefcore.study.statistics import compare_samples
 
 
 @pytest.fixture(scope="module")
@@ -12,19 +13,19 @@ def shipped():
     return Reproduction(prefcore.paper.results())
 
 
+# Floors that catch a broken algorithm. The book reports the agreement itself, with no pass mark.
 @pytest.mark.parametrize("algorithm", [*PAPER_ALGORITHMS, "all"])
-@pytest.mark.parametrize("target", agreement.Rq1Target._fields)
-def test_shipped_results_meet_the_rq1_targets(shipped, algorithm, target):
-    row = shipped.rq1_agreement.set_index("algorithm", drop=False).loc[algorithm]
-    assert row["cases"] == (360 if algorithm == "all" else 60)
-    assert agreement.rq1_targets_met(row)[target], row.to_dict()
+def test_shipped_means_and_marks_stay_close_to_the_printed_ones(shipped, algorithm):
+    floors = {"PBEA": (60, 44, 1.25, 45), "all": (360, 300, 1.10, 305)}
+    cases, close, median_factor, equal_marks = floors.get(algorithm, (60, 44, 1.15, 45))
+    row = shipped.rq1_agreement.set_index("algorithm").loc[algorithm]
+    assert row["cases"] == cases and row["close"] >= close
+    assert row["median_factor"] <= median_factor and row["equal_marks"] >= equal_marks
 
 
-@pytest.mark.parametrize("target", ["tau", "top_three"])
-def test_shipped_results_meet_the_rq2_targets(shipped, target):
+def test_shipped_rankings_stay_close_to_the_printed_ones(shipped):
     row = shipped.rq2_agreement.iloc[-1]
-    assert row["cases"] == 90
-    assert agreement.rq2_targets_met(row)[target], row.to_dict()
+    assert row["cases"] == 90 and row["tau"] >= 0.76 and row["top_three"] >= 78
 
 
 def test_means_are_off_by_the_same_factor_in_either_direction():
@@ -32,7 +33,6 @@ def test_means_are_off_by_the_same_factor_in_either_direction():
     ours = theirs.assign(pop=theirs["pop"] * 2, ua_pp=theirs["ua_pp"] / 2, pp_vs_pop="-")
     total = agreement.rq1_agreement(ours).iloc[-1]
     assert total.tolist() == ["all", 360, 120, 2, 240]
-    assert not any(agreement.rq1_targets_met(total).values())
 
 
 @pytest.mark.parametrize(
@@ -54,32 +54,8 @@ def test_agreement_of_reordered_rankings(order, tau, top_three, same):
 
 def test_the_range_of_a_rerun_covers_most_reruns():
     samples = np.random.default_rng(0).lognormal(sigma=0.5, size=(400, 2, 31))
-    ranges = np.array([differences.replication_range(first) for first in samples[:, 0]])
+    ranges = np.array(
+        [first.mean() * np.array(compare_samples(first, first)[1:3]) for first in samples[:, 0]]
+    )
     reruns = samples[:, 1].mean(axis=1)
     assert 0.9 < ((ranges[:, 0] <= reruns) & (reruns <= ranges[:, 1])).mean() < 0.98
-
-
-@pytest.mark.parametrize(
-    ("printed_mean", "gaps", "cause"),
-    [
-        (1.05, (9, 9, 9), differences.NOISE),
-        (3, (2, 2.1, 1.9), differences.SEARCH),
-        (3, (2, 0.1, 0.1), differences.UNKNOWN),
-        (3, (2, -2, 2), differences.UNKNOWN),
-    ],
-)
-def test_causes_of_a_difference(printed_mean, gaps, cause):
-    assert differences.diagnose(np.linspace(0.5, 1.5, 31), printed_mean, gaps) == cause
-
-
-def test_the_shift_is_blamed_only_if_about_as_many_runs_were_ruined():
-    sample, shifted = np.zeros(31), np.r_[15.5, np.zeros(30)]
-    assert differences.shift_evidence(sample, shifted, 1.5)["implied"] == pytest.approx(3)
-    assert differences.shift_evidence(sample, shifted, 6) == {}
-    assert differences.shift_evidence(sample, shifted, 0.1) == {}
-    assert differences.shift_evidence(sample, sample, 1.5) == {}
-
-
-def test_only_points_incomparable_to_the_reference_point_are_shifted():
-    F = np.array([[0.0, 0], [2, 2], [0, 2]])
-    assert differences.shift_unflagged(F, np.ones(2), 5).tolist() == [[0, 0], [2, 2], [5, 7]]

@@ -53,3 +53,10 @@ def test_a_claim_without_a_case_is_not_tested():
     assert untested("RQ3", one) == ["3a", "3b", "3c"]
     # With small sizes alone, a small size wins whatever the results.
     assert len(untested("RQ2", one.assign(ranking=[(8, 20)]))) == 6
+
+
+def test_a_budget_is_small_or_large_by_its_size_and_not_by_its_place():
+    rankings = printed.rankings()
+    late, early = (rankings.query(rows) for rows in ("evaluations >= 30000", "evaluations <= 5000"))
+    assert [outcome("RQ2", late)[claim][0] for claim in ("2a", "2b", "2c")] == ["not tested"] * 3
+    assert outcome("RQ2", early)["2d"][0] == "not tested"

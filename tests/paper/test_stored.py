@@ -41,3 +41,8 @@ def test_a_part_of_the_plan_needs_no_computing(results, tmp_path, capsys):
 def test_all_shipped_results_fit_in_ten_megabytes():
     files = [path for folder in shipped_folders().values() for path in folder.rglob("*.*")]
     assert 0 < sum(path.stat().st_size for path in files) <= 10_000_000
+
+
+@pytest.mark.parametrize("name", shipped_folders())
+def test_each_shipped_folder_holds_its_whole_plan(name):
+    assert set(read_results(shipped_folders()[name]).run) >= set(range(11))

@@ -7,7 +7,7 @@ from pymoo.problems.multi import Carside, WeldedBeam
 from pymoo.problems.multi.wrm import WRM
 
 import prefcore as pc
-from prefcore.beyond.design import ref_point_on
+from prefcore.beyond import ref_point_on
 from prefcore.problems import get_problem
 from prefcore.problems.engineering import FRONTS_FILE, DesignProblem
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from prefcore.paper import printed
-from prefcore.tables import Cell, Table, best_size_table, ranking_table, sets_table
+from prefcore.tables import Cell, Table, best_size_table, ranking_table, ratio_table, sets_table
 
 AWKWARD = "=A1 <b>50% & $x_1$ \\ {y}"
 
@@ -52,3 +52,21 @@ def test_best_size_table_finds_the_printed_value_of_its_own_algorithm_and_radius
 def test_a_table_refuses_to_merge_settings():
     with pytest.raises(ValueError, match="Filter the other settings"):
         ranking_table(pd.concat([printed.rankings()] * 2), "")
+
+
+@pytest.mark.parametrize(
+    ("ratio", "low", "high", "better", "worse", "shade"),
+    [
+        (0.62, 0.59, 0.65, 9, 3, "good"),
+        (0.62, 0.59, 0.65, 3, 9, "mixed"),
+        (1.6, 1.5, 1.7, 3, 9, "bad"),
+        (1.6, 1.5, 1.7, 0, 0, "mixed"),
+        (0.62, 0.3, 1.2, 9, 3, ""),
+        (0.98, 0.97, 0.99, 12, 0, ""),
+    ],
+)
+def test_a_ratio_is_shaded_only_as_far_as_its_cases_back_it(ratio, low, high, better, worse, shade):
+    values = {"ratio": ratio, "low": low, "high": high, "better": better, "worse": worse}
+    pooled = pd.DataFrame([values | {"a": "x", "b": "y", "cases": 12}]).set_index(["a", "b"])
+    ((_, cell),) = ratio_table(pooled, "").sections[""]
+    assert cell.shade == shade and f"better in {better} and worse in {worse} of 12" in cell.note

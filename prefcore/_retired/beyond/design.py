@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from prefcore.algorithms import PAPER_ALGORITHMS, get_algorithm
+from prefcore.beyond import REAL_PROBLEMS, instances, ref_point_on, require_one_unit
 from prefcore.paper import design as paper
-from prefcore.problems import get_problem
 from prefcore.study import Plan, SolutionSet, Variant, default_ref_point
 from prefcore.study import _checks as check
+from prefcore.study._checks import listed
 
 CONTROL = "NSGA-II"
 # The algorithms in which the standard preset differs from the paper's.
@@ -19,7 +20,7 @@ POP_SIZES = (8, 20, 40, 100, 300)
 EPSILONS = (0.0001, 0.01, 0.1)
 # R-NSGA-II's default in the code that the paper ran, and so the one value tried at every size.
 CODE_EPSILON = 0.01
-REAL_PROBLEMS = ("welded-beam", "car-side-impact", "water-resource")
+
 
 _IN_TRUE_UNITS = "prefcore.beyond.sets:in_true_units"
 DIVIDING = Variant("NUMS, dividing", "MOEA/D-NUMS", "paper", {"divide_by_weights": True})
@@ -74,11 +75,6 @@ class Scope:
         return Plan(**keys)
 
 
-def listed(value: Any) -> list[Any]:
-    """Let a bare value stand for a list of one, as a plan does, and None for an empty one."""
-    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
-
-
 def standard(algorithm: str) -> Variant:
     """Return an algorithm with the standard preset, labeled as such if that changes it."""
     return Variant(algorithm + ", standard" * (algorithm in REVISED), algorithm, "standard")
@@ -91,44 +87,6 @@ def with_epsilon(epsilon: float) -> Variant:
     return Variant(label, "R-NSGA-II", options={"epsilon": epsilon})
 
 
-def ref_point_on(problem: str, n_obj: int | None = None, share: float = 1.0) -> list[float]:
-    """Carry the paper's reference point over: 0 becomes the front's best value, 1 its worst.
-
-    A `share` below 1 moves it towards the best values.
-
-    Examples
-    --------
-    >>> ref_point_on("DTLZ2", 2), ref_point_on("SDTLZ1", 2), ref_point_on("DTLZ7", 2)
-    ([0.6, 0.4], [0.6, 4.0], [0.516, 2.98])
-    """
-    instance = get_problem(problem, n_obj if "DTLZ" in problem else None)
-    point = share * np.array(default_ref_point(instance.n_obj))
-    if problem.removeprefix("S") in paper.PROBLEMS:
-        point *= instance.scale
-    else:
-        front = instance.front(2000)
-        point = front.min(axis=0) + point * np.ptp(front, axis=0)
-    return [float(f"{value:.3g}") for value in point]
-
-
-def instances(
-    problems: Sequence[str], n_obj: Sequence[int] = (), ref_points: dict[str, Any] | None = None
-) -> list[dict[str, Any]]:
-    """Return a part of a plan for each problem and number of objectives, with its point.
-
-    On the real problems the search is normalized.
-    """
-    given = ref_points or {}
-    if not isinstance(given, dict) or not set(given) <= set(listed(problems)):
-        raise ValueError(f"ref_points: expected a point for some of {problems}, got {given!r}.")
-    return [
-        {"problems": name, "n_obj": m, "ref_points": given.get(name) or ref_point_on(name, m)}
-        | ({"normalize": True} if name in REAL_PROBLEMS else {})
-        for name in listed(problems)
-        for m in (listed(n_obj) if "DTLZ" in name else [None])
-    ]
-
-
 def candidates_plan(
     scope: Scope,
     problems: Sequence[str] = paper.PROBLEMS,
@@ -138,7 +96,7 @@ def candidates_plan(
     with_paper: bool = True,
 ) -> Plan:
     """Every algorithm in both presets, and the control, at each size and budget."""
-    _require_one_unit(problems)
+    require_one_unit(problems)
     return scope.plan(
         algorithms=_candidates(with_paper),
         preset="paper",
@@ -251,7 +209,7 @@ def several_points_plan(
     ref_points: Sequence[Sequence[float]] | None = None,
 ) -> Plan:
     """Question 4. `ref_points`, one list of points, takes the place of `layouts` and `n_obj`."""
-    _require_one_unit(problems)
+    require_one_unit(problems)
     entries = (
         [ref_points] if ref_points else [p for m in listed(n_obj) for p in layouts(m).values()]
     )
@@ -334,14 +292,6 @@ def stored_plans() -> dict[str, Plan]:
         "several_points": several_points_plan(scope),
         "irregular": irregular_plan(scope) + scaled_plan(scope),
     }
-
-
-def _require_one_unit(problems: Sequence[str]) -> None:
-    if mixed := [name for name in listed(problems) if name in (*REAL_PROBLEMS, "SDTLZ1", "SDTLZ2")]:
-        raise ValueError(
-            f"problems: this page does not normalize, and the objectives of {mixed[0]} differ in "
-            "scale. Use DTLZ problems."
-        )
 
 
 def _candidates(with_paper: bool) -> list[str | Variant]:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from prefcore.paper.claims import FAILS, HOLDS, PARTLY, UNTESTED, Standard
-from prefcore.study.statistics import ALPHA, interval, mark, ratio, resampled_means, split_cells
+from prefcore.study.samples import interval
+from prefcore.study.statistics import compare
+from prefcore.study.verdicts import UNTESTED, Standard
 
 # With fewer runs the signed-rank test can find nothing, so no claim is judged.
 FEWEST_RUNS = 6
@@ -20,41 +20,10 @@ CLOSE = 1.25
 def contrast(
     results: pd.DataFrame, of: str, baseline: Any, *, paired: bool = False
 ) -> pd.DataFrame:
-    """Hold each cell against the one that differs only in having `baseline` in the column `of`.
-
-    Returns the key columns, the ``ratio`` of the means with its 95% interval ``low`` to ``high``,
-    its bootstrap ``draws``, and a ``mark``. `paired` is for sets drawn from one search: runs are
-    then resampled together, and the test is Wilcoxon's signed-rank test.
-
-    Examples
-    --------
-    >>> scores = [1.0, 2, 4, 8, 16, 32]
-    >>> results = pd.DataFrame(
-    ...     {"solution_set": ["a"] * 6 + ["b"] * 6, "run": [*range(6)] * 2,
-    ...      "igd_plus_c": scores + [0.75 * score for score in scores]}
-    ... )
-    >>> contrast(results, "solution_set", "a", paired=True)[["ratio", "low", "high", "mark"]]
-       ratio   low  high mark
-    0   0.75  0.75  0.75    +
-    """
-    cells, samples = split_cells(results)
-    case = cells.groupby([key for key in cells if key != of] or np.zeros(len(cells))).ngroup()
-    bases = {case[row]: row for row in cells.index[cells[of] == baseline]}
-    rows = []
-    for row, cell in enumerate(cells.to_dict("records")):
-        base_row = bases.get(case[row], row)
-        if base_row == row:
-            continue
-        sample, base = samples[row], samples[base_row]
-        draws = ratio(
-            resampled_means(sample, stream=base_row if paired else row),
-            resampled_means(base, stream=base_row),
-        )
-        low, high = interval(draws)
-        found = {"ratio": float(ratio(sample.mean(), base.mean())), "low": low, "high": high}
-        sign = (_paired_mark if paired else mark)(sample, base)
-        rows.append(cell | found | {"draws": draws, "mark": sign})
-    return pd.DataFrame(rows, columns=[*cells, "ratio", "low", "high", "draws", "mark"])
+    """Call `compare`, with no rows if nothing can be compared."""
+    if results[of].nunique() < 2 or baseline not in results[of].unique():
+        return results.head(0).assign(ratio=[], low=[], high=[], draws=[], mark=[])
+    return compare(results, of, baseline, test="signed-rank" if paired else "rank-sum", draws=True)
 
 
 @dataclass(frozen=True)
@@ -114,18 +83,7 @@ def verdicts(findings: Sequence[Finding], runs: int) -> pd.DataFrame:
             verdict, evidence = UNTESTED, f"A verdict needs at least {FEWEST_RUNS} runs."
         elif not cases:
             verdict, evidence = UNTESTED, "These settings hold no case of it."
-        elif standard.holds(agreeing / cases):
-            verdict = HOLDS
         else:
-            verdict = PARTLY if standard.partly(agreeing / cases) else FAILS
-        rows.append((number, finding.statement, verdict, evidence, standard.text))
+            verdict = standard.verdict(agreeing / cases)
+        rows.append((number, finding.statement, verdict, evidence, str(standard)))
     return pd.DataFrame(rows, columns=["claim", "statement", "verdict", "evidence", "standard"])
-
-
-def _paired_mark(sample: np.ndarray, base: np.ndarray) -> str:
-    with np.errstate(divide="ignore"):
-        changes = np.log(ratio(sample, base)).clip(-700, 700)
-    changes = changes[changes != 0]
-    if len(changes) < FEWEST_RUNS or stats.wilcoxon(changes, method="exact").pvalue >= ALPHA:
-        return "~"
-    return "+" if (np.sign(changes) * stats.rankdata(abs(changes))).sum() < 0 else "-"

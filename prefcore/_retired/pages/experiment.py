@@ -1,11 +1,12 @@
 """A notebook's parameters, turned into a plan, its results and words about them."""
 
 import ast
-from collections.abc import Iterable
 from typing import Any, Literal
 
 import pandas as pd
 
+from prefcore.notebook import listing
+from prefcore.pages.plans import numbered as numbered
 from prefcore.paper import design, printed
 from prefcore.study import Plan, default_ref_point, get_results, paper_checkpoints, replay
 from prefcore.tables import Table
@@ -31,7 +32,9 @@ class Experiment:
         self.keys = keys
         every = paper_checkpoints(keys["max_evals"])
         self.max_evals = every[-1]
-        self.budgets = _budgets(budgets, self.max_evals) if scores != "sets" else every[-1:]
+        self.budgets = (
+            design.table_budgets(self.max_evals, budgets) if scores != "sets" else every[-1:]
+        )
         checkpoints = sorted({*every, *self.budgets}) if scores == "curves" else self.budgets
         sets = design.RQ1_SETS if scores == "sets" else ("UA-PP",)
         self.plan = Plan(**keys, checkpoints=checkpoints, solution_sets=sets)
@@ -138,29 +141,6 @@ def where(frame: pd.DataFrame, **equal: Any) -> pd.DataFrame:
 def ref_points_of(text: str) -> list[list[float]]:
     """Read the ``ref_point`` column of the results."""
     return [list(ast.literal_eval(point)) for point in text.split(" + ")]
-
-
-def listing(values: Iterable[Any]) -> str:
-    """Join values as a sentence does: "8, 20 and 1,000"."""
-    words = [f"{value:,}" if isinstance(value, int) else str(value) for value in values]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def numbered(kind: str, number: str | None, caption: str) -> str:
-    """Put the paper's number before a caption, if the paper has a counterpart."""
-    return f"{kind} {number}. {caption}" if number else caption
-
-
-def _budgets(budgets: int | list[int] | None, max_evals: int) -> list[int]:
-    if budgets is None:
-        earlier = [budget for budget in design.RADIUS_CHECKPOINTS if budget < max_evals]
-        return sorted({*(earlier or [max(1, max_evals // 5)]), max_evals})
-    given = budgets if isinstance(budgets, list) else [budgets]
-    if not all(type(budget) is int and 0 < budget <= max_evals for budget in given):
-        raise ValueError(
-            f"budgets: expected whole numbers from 1 to max_evals = {max_evals}, got {budgets!r}."
-        )
-    return sorted({*given, max_evals})
 
 
 def _matching(table: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame | None:

@@ -64,31 +64,16 @@ def show_means(report: Reproduction) -> None:
 
 
 def rq1_table(report: Reproduction) -> Table:
-    """Hold each algorithm's means and marks against the targets."""
-    rows = []
-    for _, row in report.rq1_agreement.iterrows():
-        target = agreement.RQ1_TARGETS.get(row["algorithm"], agreement.EACH_ALGORITHM)
-        applies = _full_runs(report) and (row["algorithm"] != agreement.ALL or _all_six(report))
-        met = agreement.rq1_targets_met(row) if applies else {}
-        cells = {
-            "Algorithm": row["algorithm"],
-            f"Means within a factor of {agreement.FACTOR}": _against(
-                f"{row['close']} of {row['cases']}", f"≥ {target.close}", met.get("close")
-            ),
-            "Median factor": _against(
-                f"{row['median_factor']:.3f}",
-                f"≤ {target.median_factor:.2f}",
-                met.get("median_factor"),
-            ),
-            "Equal marks": _against(
-                f"{row['equal_marks']} of {row['cases']}",
-                f"≥ {target.equal_marks}",
-                met.get("equal_marks"),
-            ),
-        }
-        rows.append(cells)
-    note = "The factor is the larger mean divided by the smaller."
-    return Table.from_frame(pd.DataFrame(rows), "Agreement with Tables 2 and S.1.", note)
+    """Show how well each algorithm's means and marks agree."""
+    titles = [
+        "Algorithm",
+        "Means",
+        f"Within a factor of {agreement.FACTOR}",
+        "Median factor",
+        "Equal marks",
+    ]
+    frame = report.rq1_agreement.set_axis(titles, axis=1)
+    return Table.from_frame(frame, "Agreement with Tables 2 and S.1.")
 
 
 def marks_table(report: Reproduction) -> Table:
@@ -108,26 +93,17 @@ def marks_table(report: Reproduction) -> Table:
 
 
 def rq2_table(report: Reproduction) -> Table:
-    """Hold the rankings against the targets."""
-    rows = []
-    for _, row in report.rq2_agreement.iterrows():
-        applies = row["algorithm"] == agreement.ALL and _full_runs(report) and _all_six(report)
-        met = agreement.rq2_targets_met(row) if applies else {}
-        top_three = f"{row['top_three']} of {row['cases']}"
-        cells = {
-            "Algorithm": row["algorithm"],
-            "Mean Kendall τ": _against(
-                f"{row['tau']:.3f}", f"≥ {agreement.TARGET_TAU}", met.get("tau")
-            ),
-            "Printed best in the top three": _against(
-                top_three, f"≥ {agreement.TARGET_TOP_THREE}", met.get("top_three")
-            ),
-            "Printed best a contender": f"{row['contender']} of {row['cases']}",
-            "Same best": f"{row['same_best']} of {row['cases']}",
-        }
-        rows.append(cells)
-    note = "The contenders are the sizes that together win 95% of the bootstrap resamples."
-    return Table.from_frame(pd.DataFrame(rows), "Agreement with Tables 3 and S.2.", note)
+    """Show how well each algorithm's rankings agree."""
+    titles = [
+        "Algorithm",
+        "Rankings",
+        "Mean Kendall τ",
+        "Printed best in the top three",
+        "Printed best a contender",
+        "Same best",
+    ]
+    frame = report.rq2_agreement.set_axis(titles, axis=1)
+    return Table.from_frame(frame, "Agreement with Tables 3 and S.2.")
 
 
 def say_ranking_noise(report: Reproduction) -> None:
@@ -204,17 +180,3 @@ def show_ranking_differences(report: Reproduction) -> None:
     )
     caption = "Rankings whose printed best is below third place here, or no contender."
     display(Table.from_frame(frame, caption))
-
-
-def _against(text: str, target: str, met: bool | None) -> Cell:
-    if met is None:
-        return Cell(text)
-    return Cell(text, "good" if met else "bad", f"target {target}: {'met' if met else 'missed'}")
-
-
-def _full_runs(report: Reproduction) -> bool:
-    return bool(report.sets["runs"].min() >= design.RUNS)
-
-
-def _all_six(report: Reproduction) -> bool:
-    return len(report.sets) == len(printed.means())

@@ -10,12 +10,13 @@ from prefcore.beyond import design
 from prefcore.beyond.effects import CLOSE, Finding, contrast
 from prefcore.pages.beyond.page import Question, effect_table, factors
 from prefcore.pages.experiment import listing, where
-from prefcore.paper.claims import AS_A_RULE, MOSTLY, USUAL_POP_SIZE
+from prefcore.paper.claims import USUAL_POP_SIZE
 from prefcore.plots.panels import instance_names
 from prefcore.plots.regions import plot_selections
 from prefcore.problems import get_problem
 from prefcore.study import replay
 from prefcore.study.statistics import rank, winners
+from prefcore.study.verdicts import AS_A_RULE, MOSTLY
 from prefcore.tables import Cell, Table
 
 _REGULAR, _IRREGULAR = "DTLZ2", ["DTLZ5", "DTLZ7"]

@@ -10,11 +10,12 @@ from prefcore import notebook as nb
 from prefcore.beyond.design import Scope
 from prefcore.beyond.effects import Effect, Finding, factor, verdicts
 from prefcore.pages.experiment import listing, ref_points_of, where
-from prefcore.plots.regions import plot_regions, plot_response
+from prefcore.plots.curves import plot_response
+from prefcore.plots.regions import plot_regions
 from prefcore.problems import BuiltinProblem, get_problem
 from prefcore.study import Plan, get_results
 from prefcore.tables import Cell, Table, verdict_table
-from prefcore.tables.study import verdict_cell
+from prefcore.tables.verdicts import verdict_cell
 
 # A ratio must be this far from 1, with all its interval on that side, to be shaded.
 _NOTABLE = 1.05

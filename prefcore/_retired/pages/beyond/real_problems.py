@@ -18,10 +18,11 @@ from prefcore.pages.beyond.page import (
     side_by_side,
 )
 from prefcore.pages.experiment import listing, where
-from prefcore.paper.claims import AS_A_RULE, HOLDS, MOSTLY, judge
+from prefcore.paper.claims import judge
 from prefcore.plots.regions import plot_selections
 from prefcore.study import SolutionSet, replay
 from prefcore.study.statistics import compare_sets, rank, winners
+from prefcore.study.verdicts import AS_A_RULE, HOLDS, MOSTLY
 from prefcore.tables import Table, best_size_table
 
 _SCALES = {"normalize=True": design.NORMALIZED.label, "true scale": design.TRUE_UNITS.label}

@@ -22,13 +22,14 @@ from prefcore.pages.beyond.page import (
     instances_in,
 )
 from prefcore.pages.experiment import where
-from prefcore.paper.claims import ALWAYS, AS_A_RULE, MOSTLY
 from prefcore.paper.design import ITERATIONS
 from prefcore.plots.curves import plot_curves
 from prefcore.plots.regions import plot_selections
 from prefcore.problems import BuiltinProblem
 from prefcore.study import SolutionSet, replay
-from prefcore.study.statistics import SCORE, interval, resampled_means
+from prefcore.study.samples import interval, resampled
+from prefcore.study.tidy import SCORE
+from prefcore.study.verdicts import ALWAYS, AS_A_RULE, MOSTLY
 from prefcore.tables import Cell, Table
 
 _SETS = {entry.label: entry for entry in design.SELECTIONS}
@@ -138,7 +139,7 @@ class Selection(Question):
 
     def rises_table(self) -> Table:
         def share(values: pd.Series) -> Cell:
-            low, high = interval(resampled_means(values.to_numpy(float)))
+            low, high = interval(resampled(values.to_numpy(float)))
             return Cell(f"{values.mean():.0%}", note=f"{low:.0%}–{high:.0%}")
 
         rows = [

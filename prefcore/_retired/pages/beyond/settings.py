@@ -18,10 +18,12 @@ from prefcore.pages.beyond.page import (
     side_by_side,
 )
 from prefcore.pages.experiment import where
-from prefcore.paper.claims import AS_A_RULE, MANY_OBJECTIVES, MOSTLY, judge
+from prefcore.paper.claims import MANY_OBJECTIVES, judge
+from prefcore.plots.curves import plot_response
 from prefcore.plots.ratios import plot_ratios
-from prefcore.plots.regions import plot_response
-from prefcore.study.statistics import SCORE, compare_sets, mark, rank, winners
+from prefcore.study.statistics import compare_sets, mark, rank, winners
+from prefcore.study.tidy import SCORE
+from prefcore.study.verdicts import AS_A_RULE, MOSTLY
 from prefcore.tables import Cell, Table
 
 _INSTANCE = ["problem", "n_obj"]

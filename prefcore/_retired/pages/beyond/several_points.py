@@ -10,11 +10,11 @@ from prefcore.beyond import design
 from prefcore.beyond.effects import Effect, Finding, contrast
 from prefcore.pages.beyond.page import Question, effect_table, factors
 from prefcore.pages.experiment import ref_points_of, where
-from prefcore.paper.claims import AS_A_RULE, MOSTLY
 from prefcore.plots.ratios import plot_ratios
 from prefcore.plots.regions import plot_selections
 from prefcore.problems import get_problem
 from prefcore.study import replay
+from prefcore.study.verdicts import AS_A_RULE, MOSTLY
 from prefcore.tables import Table
 
 _OWN_LAYOUT = "your points"

@@ -12,14 +12,9 @@ from prefcore.indicators import igd_plus
 from prefcore.paper import agreement, design, printed
 from prefcore.problems import get_problem
 from prefcore.study import Plan, default_ref_point, replay
-from prefcore.study.statistics import (
-    ALPHA,
-    compare_sets,
-    interval,
-    ratio,
-    resampled_means,
-    split_cells,
-)
+from prefcore.study.samples import ALPHA, interval, ratio, resampled
+from prefcore.study.statistics import compare_sets
+from prefcore.study.tidy import split_cells
 
 SHIFT, NOISE = "shifted values scored", "within chance"
 SEARCH, UNKNOWN = "in the search", "not established"
@@ -90,7 +85,7 @@ def diagnose(sample: Floats, printed_mean: float, gaps: tuple[float, ...]) -> st
 
 def replication_range(sample: Floats) -> tuple[float, float]:
     """Return a 95% range for the mean of as many new runs: both means are uncertain."""
-    low, high = interval(ratio(resampled_means(sample), resampled_means(sample, stream=1)))
+    low, high = interval(ratio(resampled(sample), resampled(sample, stream=1)))
     return sample.mean() * low, sample.mean() * high
 
 

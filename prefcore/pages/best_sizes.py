@@ -1,0 +1,200 @@
+"""The items of RQ2 and RQ3: Figures 4 and S.4 to S.9, Tables 3, 4 and S.2 to S.7.
+
+A *ranking* here is a row of a table that is indexed by algorithm, n_obj, evaluations and radius,
+and has a column for each population size.
+"""
+
+import pandas as pd
+from IPython.display import display
+
+from prefcore import notebook as nb
+from prefcore.algorithms import PAPER_ALGORITHMS
+from prefcore.pages.plans import cells_of, in_plan_order, main_and_rest, numbered, setting
+from prefcore.paper import design, printed
+from prefcore.plots.curves import plot_curves
+from prefcore.plots.ranks import plot_wins
+from prefcore.study import Plan
+from prefcore.study.samples import FEWEST_TO_RESAMPLE, Statistic, name_of
+from prefcore.tables import best_size_table, ranking_table
+
+_FIGURE_4_PANELS = [("DTLZ2", 2), ("DTLZ2", 6), ("DTLZ4", 4)]
+_CURVE_FIGURES = {name: f"S.{4 + i}" for i, name in enumerate(PAPER_ALGORITHMS)}
+_RADIUS_TABLES = {name: f"S.{2 + i}" if i else "4" for i, name in enumerate(PAPER_ALGORITHMS)}
+
+
+def show_progress(
+    results: pd.DataFrame, plan: Plan, *, statistic: Statistic = "mean", supplement: bool = False
+) -> None:
+    """Show Figure 4, or Figures S.4 to S.9: the score of each population size over the budget.
+
+    Parameters
+    ----------
+    results : DataFrame
+        The results of `plan`.
+    plan : Plan
+        With several checkpoints.
+    statistic : str or callable
+        What sums up the runs.
+    supplement : bool
+        Show every algorithm and instance, and not the chapter's three panels.
+
+    Examples
+    --------
+    >>> from prefcore.study import get_results
+    >>> plan = Plan(algorithms="PBEA", problems="DTLZ2", pop_sizes=[8, 20], checkpoints="paper")
+    >>> show_progress(get_results(plan), plan)
+    <IPython.core.display.HTML object>
+    """
+    cells = cells_of(plan)
+    instances = list(cells[["problem", "n_obj"]].itertuples(index=False, name=None))
+    first = dict.fromkeys([*(pair for pair in _FIGURE_4_PANELS if pair in instances), *instances])
+    panels, columns = (None, None) if supplement else (list(first)[: len(_FIGURE_4_PANELS)], 1)
+    main, _ = main_and_rest(cells["algorithm"], "R-NSGA-II")
+    shown = results if supplement else results[results["algorithm"] == main]
+    for (algorithm, radius), rows in shown.groupby(["algorithm", "radius"], sort=False):
+        caption = (
+            f"The {name_of(statistic)} IGD⁺-C of {algorithm}'s UA-PP over {setting(plan, 'runs')}"
+            f" runs, with 95% bootstrap bands (k = {setting(plan, 'k')}, r = {radius:g}). Lower is"
+            " better, and a lighter line is a larger population."
+        )
+        nb.show_figure(
+            plot_curves(rows, panels=panels, statistic=statistic, columns=columns),
+            numbered("Figure", _CURVE_FIGURES.get(algorithm) if supplement else "4", caption),
+            f"Log-log curves of {algorithm}'s score against evaluations, a panel for each instance"
+            f" and a line for each population size: {nb.listing(cells['pop_size'].unique())}.",
+        )
+
+
+def show_best_sizes(
+    best: pd.Series,
+    average_rank: pd.DataFrame,
+    wins: pd.DataFrame,
+    plan: Plan,
+    *,
+    statistic: Statistic = "mean",
+    by_radius: bool = False,
+    supplement: bool = False,
+) -> None:
+    """Show Table 3, Table 4, or Tables S.3 to S.7: the best population size by budget.
+
+    Parameters
+    ----------
+    best : Series
+        The best size of each ranking.
+    average_rank, wins : DataFrame
+        For each ranking and size, the average rank and the share of resamples that it wins.
+    plan : Plan
+        The plan behind them.
+    statistic : str or callable
+        What was ranked, for the caption.
+    by_radius : bool
+        Give each radius a row, as Table 4 does, and not each algorithm.
+    supplement : bool
+        With `by_radius`, show the algorithms that the chapter leaves out.
+
+    Examples
+    --------
+    >>> cell = ["algorithm", "n_obj", "evaluations", "radius"]
+    >>> index = pd.MultiIndex.from_tuples([("PBEA", 2, 1000, 0.1)], names=cell)
+    >>> average_rank = pd.DataFrame({8: 1.5, 20: 1.5}, index)
+    >>> wins = pd.DataFrame({8: 0.6, 20: 0.4}, index)
+    >>> show_best_sizes(average_rank.idxmin(axis=1), average_rank, wins, Plan(algorithms="PBEA"))
+    Table 3. The best population size μ, ...
+    PBEA | 8 (60%)
+    ...
+    """
+    table = _summary(best, average_rank, plan, [wins.loc[key, size] for key, size in best.items()])
+    basis = _basis(plan, statistic)
+    if by_radius:
+        main, rest = main_and_rest(table["algorithm"], "R-NSGA-II")
+        theirs = printed.best_sizes(plan) if statistic == "mean" else None
+        for algorithm in rest if supplement else [main]:
+            caption = f"The best population size μ of {algorithm} for each radius, {basis}."
+            caption = numbered(
+                "Table", _RADIUS_TABLES.get(algorithm) if supplement else "4", caption
+            )
+            rows = table[table["algorithm"] == algorithm]
+            display(best_size_table(rows, caption, "radius", theirs))
+        return
+    for radius, rows in table.groupby("radius"):
+        caption = f"Table 3. The best population size μ, {basis} (r = {radius:g})."
+        display(best_size_table(rows, caption, printed=_printed(plan, statistic, radius)))
+
+
+def show_rankings(average_rank: pd.DataFrame, plan: Plan, *, statistic: Statistic = "mean") -> None:
+    """Show Table S.2: the population sizes in the order of their average ranks.
+
+    The arguments are those of `show_best_sizes`.
+
+    Examples
+    --------
+    >>> cell = ["algorithm", "n_obj", "evaluations", "radius"]
+    >>> index = pd.MultiIndex.from_tuples([("PBEA", 2, 1000, 0.1)], names=cell)
+    >>> show_rankings(pd.DataFrame({8: 1.75, 20: 1.25}, index), Plan(algorithms="PBEA"))
+    Table S.2. ...
+    1,000 | 20/8
+    """
+    table = _summary(average_rank.idxmin(axis=1), average_rank, plan)
+    for radius, rows in table.groupby("radius"):
+        caption = (
+            f"Table S.2. The population sizes, ranked {_basis(plan, statistic)} (r = {radius:g})."
+            " Of sizes with the same average rank, the smaller comes first."
+        )
+        display(ranking_table(rows, caption, _printed(plan, statistic, radius)))
+
+
+def show_wins(
+    wins: pd.DataFrame, plan: Plan, *, statistic: Statistic = "mean", by_radius: bool = False
+) -> None:
+    """Show how often each size wins at each budget or, at the last budget, at each radius.
+
+    The arguments are those of `show_best_sizes`.
+
+    Examples
+    --------
+    >>> cell = ["algorithm", "n_obj", "evaluations", "radius"]
+    >>> index = pd.MultiIndex.from_tuples([("PBEA", 2, 1000, 0.1)], names=cell)
+    >>> show_wins(pd.DataFrame({8: 0.6, 20: 0.4}, index), Plan(algorithms="PBEA"))
+    <IPython.core.display.HTML object>
+    """
+    if wins.isna().all(axis=None):
+        nb.say(
+            f"With fewer than {FEWEST_TO_RESAMPLE} runs per setting, resampling would make every"
+            " winner look more certain than it is, so no shares of wins are shown."
+        )
+        return
+    shares = wins.melt(var_name="pop_size", value_name="wins", ignore_index=False).reset_index()
+    shares = in_plan_order(shares.astype({"pop_size": int}), plan)
+    theirs = printed.best_sizes(plan) if statistic == "mean" else None
+    last = shares["evaluations"].max()
+    shown = shares[shares["evaluations"] == last] if by_radius else shares
+    for value, rows in shown.groupby("evaluations" if by_radius else "radius"):
+        along = f"radius, after {value:,} evaluations" if by_radius else f"budget (r = {value:g})"
+        nb.show_figure(
+            plot_wins(rows, x="radius" if by_radius else "evaluations", printed=theirs),
+            f"The percentage of resamples in which each population size is best, at each {along}.",
+            "A heat map for each algorithm and number of objectives, with a row for each"
+            f" population size and a column for each {along}.",
+        )
+
+
+def _summary(
+    best: pd.Series, average_rank: pd.DataFrame, plan: Plan, wins: list[float] | None = None
+) -> pd.DataFrame:
+    """Put rankings in the form of `winners`."""
+    rows = [(size, average_rank.loc[key]) for key, size in best.items()]
+    table = best.to_frame("best").assign(
+        ranking=[tuple(row.sort_values(kind="stable").index) for _, row in rows],
+        tied=[tuple(row.index[row == row[size]].drop(size)) for size, row in rows],
+        wins=wins,
+    )
+    return in_plan_order(table.reset_index(), plan)
+
+
+def _basis(plan: Plan, statistic: Statistic) -> str:
+    problems = nb.listing(cells_of(plan)["problem"].unique())
+    return f"by the {name_of(statistic)} IGD⁺-C on {problems}"
+
+
+def _printed(plan: Plan, statistic: Statistic, radius: float) -> pd.DataFrame | None:
+    return printed.rankings(plan) if (statistic, radius) == ("mean", design.RADIUS) else None

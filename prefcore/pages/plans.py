@@ -1,0 +1,74 @@
+"""Words about a plan, for the sentences and captions of a page."""
+
+from typing import Any
+
+import pandas as pd
+
+from prefcore import notebook as nb
+from prefcore.study import Plan
+
+
+def say_plan(plan: Plan) -> None:
+    """Say in a paragraph what a plan runs.
+
+    Examples
+    --------
+    >>> say_plan(Plan(algorithms="PBEA"))
+    <IPython.core.display.Markdown object>
+    """
+    cells = cells_of(plan)
+    measures = [measure for cell in plan._cells for measure, _ in cell.rows.values()]
+    counts = cells.groupby("problem", sort=False)["n_obj"].agg(lambda m: nb.listing(sorted({*m})))
+    problems = [
+        f"{nb.listing(names.index)} with {m} objectives"
+        for m, names in counts.groupby(counts, sort=False)
+    ]
+    sizes = sorted(cells["pop_size"].unique())
+    text = (
+        f"That makes {plan.n_runs:,} runs: {setting(plan, 'runs')} per setting, with seed"
+        f" {setting(plan, 'seed')}. The problems are {'; '.join(problems)}. A run has a population"
+        f" of {nb.listing(sizes).replace(' and ', ' or ')} and makes"
+        f" {max(measure.evaluations for measure in measures):,} evaluations. A selection has"
+        f" k = {setting(plan, 'k')} solutions, for r = "
+        f"{nb.listing(f'{r:g}' for r in sorted({measure.radius for measure in measures}))}."
+    )
+    if cells["ref_point"].nunique() <= 6:
+        text += f" The reference points are {nb.listing(cells['ref_point'].unique())}."
+    if any(measure.rule.kind == "POP-PP" for measure in measures):
+        text += (
+            " A population of more than k is cut to k by the postprocessor before it is scored as"
+            " POP, since a larger set would win by its size alone."
+        )
+    nb.say(text)
+
+
+def cells_of(plan: Plan) -> pd.DataFrame:
+    """Return the plan's algorithms, instances and population sizes, in its order."""
+    return pd.DataFrame(cell.columns for cell in plan._cells)
+
+
+def setting(plan: Plan, key: str) -> Any:
+    """Return a key that all the parts of a page's plan share."""
+    return plan.to_dict()["parts"][0][key]
+
+
+def in_plan_order(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """Put rows back in the plan's order of algorithms and problems, which grouping has sorted."""
+    cells = cells_of(plan)
+    return table.sort_values(
+        [key for key in ("algorithm", "problem") if key in table],
+        key=lambda names: names.map(cells[names.name].unique().tolist().index),
+        kind="stable",
+    )
+
+
+def main_and_rest(values: pd.Series, usual: Any) -> tuple[Any, list[Any]]:
+    """Split values between a chapter and its supplement. A single value goes into both."""
+    distinct = values.unique().tolist()
+    main = usual if usual in distinct else distinct[0]
+    return main, [value for value in distinct if value != main] or distinct
+
+
+def numbered(kind: str, number: str | None, caption: str) -> str:
+    """Put the paper's number before a caption, if the paper has a counterpart."""
+    return f"{kind} {number}. {caption}" if number else caption

@@ -1,0 +1,46 @@
+"""Which of the paper's printed rows a plan repeats."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from prefcore.paper import design
+from prefcore.study import Plan
+from prefcore.study.cells import Cell
+
+
+def repeated(table: pd.DataFrame, plan: Plan | None, **over: Sequence[Any]) -> pd.DataFrame:
+    """Keep the rows of a printed table that rest on the same measurements as `plan` would.
+
+    `over` has the values that one row sums up, for each key that is no column of the table. A
+    ranking with one size more or less, or with another reference point, is another ranking.
+    """
+    if plan is None:
+        return table
+    paper = _paper_cells()
+    measured = pd.DataFrame(
+        cell.columns
+        | dict(zip(("solution_set", "evaluations", "radius"), name, strict=True))
+        | {"same": is_same and theirs.rows.get(name, [None])[0] == measure}
+        for cell in plan._cells
+        for theirs in [paper.get(tuple(cell.columns.values()), Cell("", cell.setup))]
+        for is_same in [replace(cell.setup, seed=theirs.setup.seed) == theirs.setup]
+        for name, (measure, _) in cell.rows.items()
+    )
+    size = 1
+    for key, values in over.items():
+        size *= len(values)
+        if len(values) == 1 or key == "solution_set":
+            measured = measured[measured[key].isin(values)]
+    keys = [key for key in measured if key in table]
+    groups = measured.groupby(keys)["same"]
+    whole = groups.all() & (groups.size() == size)
+    return table.merge(whole.index[whole].to_frame(index=False), on=keys)
+
+
+@cache
+def _paper_cells() -> dict[tuple[Any, ...], Cell]:
+    return {tuple(cell.columns.values()): cell for cell in design.plan()._cells}

@@ -1,0 +1,87 @@
+"""Claims and their verdicts."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from prefcore.tables.table import Cell, Table, by_key
+
+_VERDICT_SHADES = {"holds": "good", "partly": "mixed", "does not hold": "bad"}
+
+
+def verdict_table(
+    verdicts: pd.DataFrame, caption: str, printed: pd.DataFrame | None = None
+) -> Table:
+    """List claims with their verdicts and evidence.
+
+    Parameters
+    ----------
+    verdicts : DataFrame
+        What `prefcore.study.verdicts.judge_claims` returned, or any table with its columns
+        ``claim``, ``statement``, ``verdict``, ``evidence`` and ``standard``.
+    caption : str
+        The caption.
+    printed : DataFrame, optional
+        The verdicts of the same rules on the paper's own tables. A column ``remark`` is shown too.
+
+    Examples
+    --------
+    >>> from prefcore.paper import claims, printed
+    >>> verdict_table(claims.judge("RQ1", printed.means()).head(1), "On the printed marks")
+    On the printed marks
+    Claim and evidence | Verdict
+    1a. The archive improves each algorithm. | holds
+    """
+    theirs = by_key(printed, ["claim"])
+    rows = []
+    for key, row in by_key(verdicts, ["claim"]).items():
+        cells: list[Cell | str] = [
+            Cell(
+                f"{row['claim']}. {row['statement']}",
+                note=f"{row['evidence']} {row['standard']}".strip(),
+            ),
+            verdict_cell(row["verdict"]),
+        ]
+        if theirs:
+            cells.append(_counted(theirs[key]))
+        rows.append(cells)
+    header = ["Claim and evidence", "Verdict", *["Printed tables"] * bool(theirs)]
+    return Table(caption, header, {"": rows}, verdicts)
+
+
+def verdict_grid(judged: Mapping[str, pd.DataFrame], caption: str) -> Table:
+    """Show the verdicts on the same claims side by side, a column for each way of judging them.
+
+    Parameters
+    ----------
+    judged : dict
+        For each column's title, what `prefcore.study.verdicts.judge_claims` returned.
+    caption : str
+        The caption.
+
+    Examples
+    --------
+    >>> from prefcore.paper import claims, printed
+    >>> verdict_grid({"Printed": claims.judge("RQ1", printed.means()).head(1)}, "Claims")
+    Claims
+    Claim | Printed
+    1a. The archive improves each algorithm. | holds
+    ...
+    """
+    first = next(iter(judged.values()))
+    table = pd.DataFrame({"Claim": list(first["claim"] + ". " + first["statement"])})
+    for title, frame in judged.items():
+        table[title] = [_counted(row) for row in frame.to_dict("records")]
+    return Table.from_frame(table, caption, "Under each verdict is the number of cases that agree.")
+
+
+def _counted(row: dict[str, Any]) -> Cell:
+    count = f"{row['agreeing']}\N{NO-BREAK SPACE}of\N{NO-BREAK SPACE}{row['cases']}"
+    notes = [count if row["cases"] else "", row.get("remark")]
+    return verdict_cell(row["verdict"], "\n".join(filter(None, notes)))
+
+
+def verdict_cell(verdict: str, note: str = "") -> Cell:
+    """Shade a verdict."""
+    return Cell(verdict, _VERDICT_SHADES.get(verdict, ""), note)
