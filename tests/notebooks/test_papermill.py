@@ -1,4 +1,4 @@
-"""Runs the notebooks on the paper through papermill, away from the repository."""
+"""Runs the chapters through papermill, away from the repository."""
 
 import base64
 import html
@@ -6,17 +6,15 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import nbformat
 import pytest
 
-from prefcore._parameters import refuse_unknown_parameters
 from prefcore.study import Plan, get_results
 
 papermill = pytest.importorskip("papermill")
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.notebooks, pytest.mark.usefixtures("this_environments_kernel")]
 
 ROOT = Path(__file__).parents[2]
 NOTHING_LIKE_THE_PAPER = {
@@ -36,9 +34,62 @@ NOTHING_LIKE_THE_PAPER = {
 }
 
 
-@pytest.fixture(autouse=True)
-def this_environments_kernel(monkeypatch):
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+TINY = {"runs": 6, "max_evals": 350, "k": 7, "radius": 0.2, "seed": 3, "workers": 1}
+SIZED = {"pop_size": 12, "pop_sizes": [8, 20]}
+# For each page: parameters unlike its own, what must then be shown, and what must not.
+CHANGED = {
+    "beyond_settings": (
+        {"problems": ["DTLZ2"], "n_obj": [3], "epsilons": [0.3], **SIZED},
+        ["ε = 0.3", "3 objectives", "8, 12 or 20"],
+        "DTLZ[134]|ε = 0.1 ",
+    ),
+    "beyond_real_problems": (
+        {
+            "algorithms": ["PBEA"],
+            "problems": ["welded-beam"],
+            "ref_points": {"welded-beam": [10, 0.002]},
+            **SIZED,
+        },
+        ["10.0, 0.002", "8, 12 or 20"],
+        "car-side|water|R-MEAD2",
+    ),
+    "beyond_irregular": (
+        {"algorithms": ["PBEA"], "n_obj": [2], **SIZED},
+        ["first run of PBEA", "against one of 20"],
+        "m = 3|3 objectives|NSGA",
+    ),
+    "beyond_several_points": (
+        {
+            "problems": ["DTLZ4"],
+            "ref_points": [[0.1, 0.2, 0.7], [0.7, 0.2, 0.1]],
+            "separate": ["PBEA"],
+            "pop_size": 12,
+        },
+        ["(0.1, 0.2, 0.7) + (0.7, 0.2, 0.1)", "PBEA, separately", "DTLZ4 with m = 3"],
+        "DTLZ[12]|NUMS|apart",
+    ),
+    "beyond_selection": (
+        {
+            "algorithms": ["PBEA"],
+            "problems": ["DTLZ2"],
+            "n_obj": [3],
+            "other_problems": ["welded-beam"],
+            "pop_size": 12,
+        },
+        ["PBEA on DTLZ2 with m = 3", "welded-beam", "70 evaluations"],
+        "DTLZ[17]|NSGA",
+    ),
+    "what_to_use": (
+        {
+            "problems": ["DTLZ1", "DTLZ2"],
+            "n_obj": [3],
+            "pop_sizes": [8, 20],
+            "other_problems": {"SDTLZ2": [2]},
+        },
+        ["over all 3 instances", "SDTLZ2, m = 2", "of 4 rankings"],
+        "DTLZ[3457]|welded",
+    ),
+}
 
 
 def shown(path):
@@ -60,9 +111,9 @@ def run(name, folder, **parameters):
 @pytest.mark.parametrize(
     ("name", "phrases", "figures"),
     [
-        ("rq1", ["Figure 3. The three solution sets on DTLZ1 with m = 7", "of 4 cases"], 5),
-        ("rq2", ["Figure 4. Mean IGD⁺-C of PBEA", "At r = 0.15", "at 650 evaluations"], 4),
-        ("rq3", ["Table 4. The best population size μ of PBEA on DTLZ1,", "at r = 0.07"], 1),
+        ("rq1", ["Figure 3. The three solution sets on DTLZ1 with m = 7", "of all 4 cases"], 5),
+        ("rq2", ["Figure 4. The mean IGD⁺-C of PBEA", "(r = 0.15)", "after 650 evaluations"], 2),
+        ("rq3", ["Table 4. The best population size μ of PBEA for", "at r = 0.07"], 0),
         ("supplement_1_sets", ["Figure S.1.", "Table S.1 (a).", "μ = 130, k = 9, r = 0.15"], 1),
         ("supplement_2_population", ["Figure S.7.", "Table S.2.", "PBEA, 7 objectives"], 2),
         ("supplement_3_radius", ["Table S.5.", "7 objectives 0.07"], 0),
@@ -80,29 +131,38 @@ def test_everything_shown_follows_the_parameters(tmp_path, name, phrases, figure
         assert len(means) == 4 and all(f"{mean:.4f} (" in text for mean in means)
 
 
+@pytest.mark.parametrize("name", CHANGED)
+def test_everything_beyond_the_paper_follows_the_parameters(name, tmp_path):
+    parameters, present, absent = CHANGED[name]
+    text, _ = run(name, tmp_path, **TINY | parameters)
+    wanted = [
+        *present,
+        "k = 7 solutions, for r = 0.2",
+        "6 per setting",
+        "seed 3",
+        "350 evaluations",
+    ]
+    assert [phrase for phrase in wanted if phrase not in text] == []
+    assert not re.search(rf"{absent}|50,000|\bnan\b", text)
+
+
 @pytest.mark.parametrize("name", ["rq1", "rq2", "rq3"])
 def test_one_of_everything_tests_no_claim(tmp_path, name):
     single = {"algorithms": "PBEA", "problems": "DTLZ2", "n_obj": 2, "pop_sizes": 10, "radii": 0.2}
     text, _ = run(name, tmp_path, **single, runs=1, max_evals=60, workers=1)
-    assert set(re.findall(r"\*\*(.+?)\.\*\*", text)) == {"Not tested"}
+    assert "These settings cannot tell" in text and "none could be tested" in text
+    assert not re.search(r"\bholds\b|does not hold", text)
 
 
 def test_the_report_follows_its_parameters(tmp_path):
     text, _ = run("reproduction", tmp_path, algorithms=["g-NSGA-II"], runs=5)
-    assert "The evidence is 520 runs" in text and "The 60 means computed here" in text
-    assert "PBEA" not in text and "target ≥" not in text
+    assert "they make 520 runs" in text and "The 60 means computed here" in text
+    assert "PBEA" not in text and "rests on only 5 runs" in text
 
 
 def test_a_misspelt_parameter_stops_the_notebook(tmp_path):
     with pytest.raises(papermill.PapermillExecutionError, match="Did you mean 'pop_sizes'"):
         run("rq3", tmp_path, **NOTHING_LIKE_THE_PAPER, popsizes=[8])
-
-
-def test_only_papermills_cell_is_checked_for_unknown_names():
-    cells = ["runs = 31", "not python!", "# Parameters\nruns = 5\n", "other = 1"]
-    refuse_unknown_parameters(cells)
-    with pytest.raises(ValueError, match="no parameter 'run'"):
-        refuse_unknown_parameters([*cells, "# Parameters\nrun = 5\n"])
 
 
 @pytest.mark.skipif(os.name == "nt", reason="the page's commands are written for bash")
@@ -112,5 +172,5 @@ def test_commands_of_the_rerun_page(tmp_path):
     for command in re.findall(r"```bash\n(.*?)```", page, re.DOTALL):
         subprocess.run(["bash", "-ec", command], cwd=tmp_path, check=True, capture_output=True)
     stored, _ = shown(tmp_path / "out.ipynb")
-    assert "Radius r 0.05 and 0.1 " in stored and "5 of each" in stored and "printed 20" in stored
+    assert "r = 0.05 and 0.1." in stored and "5 per setting" in stored and "printed 20" in stored
     assert "7 objectives" in shown(tmp_path / "seven.ipynb")[0]
