@@ -3,14 +3,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: help book test assignments reproduce benchmark
+.PHONY: help book test test-notebooks assignments reproduce benchmark
 
 help:
-	@echo "make book         run the notebooks and build the book in _build/html"
-	@echo "make test         run the tests"
-	@echo "make assignments  write the student notebooks and graders to _build/assignments"
-	@echo "make reproduce    recompute every stored result (slow; resumes if stopped)"
-	@echo "make benchmark    time the kernels against their peers"
+	@echo "make book            run the notebooks and build the book in _build/html"
+	@echo "make test            run the tests, except those that run whole notebooks"
+	@echo "make test-notebooks  run those, on today's notebooks and on released ones"
+	@echo "make assignments     write the student notebooks and graders to _build/assignments"
+	@echo "make reproduce       recompute every stored result (slow; resumes if stopped)"
+	@echo "make benchmark       time the kernels against their peers"
 
 $(INSTALLED): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "prefcore needs Python 3.11 or later. Name one: make PYTHON=python3.11 ...")'
@@ -22,7 +23,10 @@ book: $(INSTALLED)
 	$(BIN)/python scripts/build_book.py
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto -m "not notebooks"
+
+test-notebooks: $(INSTALLED)
+	$(BIN)/python -m pytest -n auto -m notebooks
 
 assignments: $(INSTALLED)
 	$(BIN)/python scripts/build_assignments.py

@@ -131,6 +131,7 @@ def test_study_run_and_report(installed):
     assert list(installed.work.glob("report/*.png"))
 
 
+@pytest.mark.notebooks
 def test_a_notebook_through_papermill(installed):
     # Last, because it adds the `notebooks` extra to what was a base install.
     link(PYPROJECT["project"]["optional-dependencies"]["notebooks"], installed.site)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from prefcore import paper
 from prefcore.pages.benchmarks import stored
+from prefcore.paper import printed
 from prefcore.paper.reproduction import Reproduction
 
 ROOT = Path(__file__).parents[1]
@@ -20,7 +21,16 @@ def test_the_reproduction_figures_are_the_computed_ones():
     ) in README
     assert f"{means['close']} of {means['cases']} are within" in README
     assert f"{means['equal_marks']} of {means['cases']} significance marks" in README
-    assert f"Kendall τ of {found.rq2_agreement.iloc[-1]['tau']:.2f}" in README
+    rankings, halves = found.rq2_agreement.iloc[-1], found.split_half_agreement
+    assert f"Kendall τ of {rankings['tau']:.2f}" in README
+    assert f"same best size in {rankings['same_best']} of {rankings['cases']}" in README
+    assert f"reach {halves['tau']:.2f} and {halves['same_best']}" in README
+    column = "algorithm == 'R-NSGA-II' and n_obj == 6 and evaluations == 50_000"
+    ours, theirs = (
+        table.query(column)["best"] for table in (found.best_sizes, printed.best_sizes())
+    )
+    assert f"grows from {theirs.iloc[0]} to {theirs.iloc[-1]}" in README
+    assert f"stays at {ours.unique().item()}," in README
 
 
 def test_the_speed_figures_are_the_stored_ones():

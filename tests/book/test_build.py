@@ -27,7 +27,7 @@ def test_notebooks_are_parameterized_and_have_no_outputs(root):
         assert sum("parameters" in cell.metadata.get("tags", []) for cell in code) == 1, path
 
 
-@pytest.mark.slow
+@pytest.mark.notebooks
 def test_one_page_builds_with_a_new_parameter(script, root, tmp_path):
     source = (root / "notebooks/roi_indicators.ipynb").read_bytes()
     done = script(
@@ -39,7 +39,7 @@ def test_one_page_builds_with_a_new_parameter(script, root, tmp_path):
     assert (root / "notebooks/roi_indicators.ipynb").read_bytes() == source
 
 
-@pytest.mark.slow
+@pytest.mark.notebooks
 @pytest.mark.parametrize(
     ("cell", "complaint"),
     [

@@ -61,7 +61,7 @@ def test_each_download_is_the_notebook_that_the_build_ran_in_an_empty_folder(pag
         assert str(root) not in nbformat.writes(offered)
 
 
-@pytest.mark.slow
+@pytest.mark.notebooks
 def test_code_in_the_prose_runs_after_its_downloaded_notebook(pages, root, tmp_path):
     n_run = 0
     for _, notebook in downloads(pages, root):

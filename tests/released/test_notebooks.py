@@ -1,0 +1,48 @@
+"""A notebook that was downloaded from a released book still runs, with its own parameters."""
+
+import os
+import sys
+from pathlib import Path
+
+import papermill
+import pytest
+
+pytestmark = pytest.mark.notebooks
+
+NOTEBOOKS = sorted((Path(__file__).parent / "979b2a1" / "notebooks").glob("*.ipynb"))
+SMALL = {
+    "algorithms": ["R-NSGA-II", "PBEA"],
+    "n_obj": [2],
+    "pop_sizes": [8, 120],
+    "pop_size": 12,
+    "runs": 6,
+    "max_evals": 400,
+    "k": 7,
+    "widths": [0.05, 0.2],
+    "workers": 1,
+}
+# It runs the paper's whole budget, so it keeps to stored runs.
+REPORT = {"algorithms": ["g-NSGA-II"], "runs": 6}
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_released_notebook_runs(path, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    names = papermill.inspect_notebook(path)
+    parameters = {name: value for name, value in SMALL.items() if name in names}
+    if path.stem == "beyond_irregular":
+        parameters["n_obj"] = [2, 8]  # beyond the paper's reference points
+    done = papermill.execute_notebook(
+        path,
+        None,
+        REPORT if path.stem == "reproduction" else parameters,
+        cwd=tmp_path,
+        progress_bar=False,
+    )
+    outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
+    assert any("pc-" in output.get("data", {}).get("text/html", "") for output in outputs)
+    assert not [output for output in outputs if "Warning" in output.get("text", "")]
+
+
+def test_all_of_the_books_notebooks_are_pinned():
+    assert len(NOTEBOOKS) == 19
