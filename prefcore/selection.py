@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._kernels.sieve import Sieve
+from prefcore._kernels.filtering import is_non_dominated
 from prefcore._validation import (
     as_count,
     as_flag,
@@ -63,14 +63,7 @@ def non_dominated(F: ArrayLike, *, maximize: ArrayLike = False) -> np.ndarray:
     array([0, 2])
     """
     points = as_points(F)
-    minimized, alive = points * as_signs(maximize, points.shape[1]), np.zeros(len(points), bool)
-    if points.shape[1] in (2, 3) and len(points):
-        import moocore  # one sort and a sweep, which more objectives do not allow
-
-        alive = moocore.is_nondominated(minimized)
-    else:
-        Sieve(points.shape[1]).update(minimized, alive, np.arange(len(points)))
-    return np.flatnonzero(alive)
+    return np.flatnonzero(is_non_dominated(points * as_signs(maximize, points.shape[1])))
 
 
 def select(

@@ -93,8 +93,9 @@ def compare_samples(
     >>> before = np.array([1.0, 2, 4, 8, 16, 32])
     >>> round(compare_samples(0.75 * before, before).p_value, 2)
     0.7
-    >>> compare_samples(0.75 * before, before, test="signed-rank")[:5]
-    (0.75, 0.75, 0.75, 0.03125, '+')
+    >>> paired = compare_samples(0.75 * before, before, test="signed-rank")
+    >>> paired.ratio, paired.p_value, paired.sign
+    (0.75, 0.03125, '+')
     """
     check_analysis(statistic, test)
     first, second = np.asarray(scores, dtype=float), np.asarray(baseline, dtype=float)

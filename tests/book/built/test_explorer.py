@@ -10,6 +10,8 @@ import prefcore as pc
 from prefcore._kernels.random import stream
 from prefcore.selection import postprocess
 
+pytestmark = pytest.mark.notebooks
+
 PAGE = "notebooks/postprocessing.html"
 HANDLE = "[data-set=UA-PP] button"
 

@@ -9,6 +9,8 @@ import papermill
 import pytest
 from bs4 import BeautifulSoup
 
+pytestmark = pytest.mark.notebooks
+
 SOLUTION_CODE = re.compile(r"^```python\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -61,7 +63,6 @@ def test_each_download_is_the_notebook_that_the_build_ran_in_an_empty_folder(pag
         assert str(root) not in nbformat.writes(offered)
 
 
-@pytest.mark.notebooks
 def test_code_in_the_prose_runs_after_its_downloaded_notebook(pages, root, tmp_path):
     n_run = 0
     for _, notebook in downloads(pages, root):

@@ -3,6 +3,10 @@
 import json
 import runpy
 
+import pytest
+
+pytestmark = pytest.mark.notebooks
+
 
 def test_all_24_items_are_there_and_every_table_is_as_released(book, root):
     released = root / "tests" / "released"

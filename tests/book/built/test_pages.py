@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from sphinx_external_toc.parsing import parse_toc_yaml
 
+pytestmark = pytest.mark.notebooks
+
 PAGES = list(parse_toc_yaml(Path(__file__).parents[3] / "_toc.yml"))
 FIND_FLAWS = (Path(__file__).parent / "find_flaws.js").read_text(encoding="utf-8")
 
