@@ -5,12 +5,13 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from prefcore.files.numbers import is_missing, is_number
+from prefcore._warnings import warn
+from prefcore.files.numbers import is_missing, is_number, unit_of
 from prefcore.files.table import Table, count, quote
 
 Columns = str | int | Sequence[str | int]
 
-_NUMBERED_OBJECTIVE = re.compile(r"(?:f|obj|objective)(\d+)")
+_NUMBERED_OBJECTIVE = re.compile(r"(?:f|obj|objectives?)(\d+)")
 _BOOKKEEPING = re.compile(
     r"#|(run|trial|design|solution)?id|index|no\.?|number|row|run|seed|trial|gen(eration)?"
 )
@@ -21,7 +22,7 @@ class ColumnError(ValueError):
     """The objectives' columns are not there, or it is unclear which they are."""
 
 
-def _fold(name: str) -> str:
+def fold(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
@@ -31,7 +32,10 @@ def _listing(table: Table, columns: Sequence[int]) -> str:
 
 
 def resolve(table: Table, wanted: Columns, flag: str) -> list[int]:
-    """Return the positions of columns given by name, or by number from 1."""
+    """Return the positions of columns given by name, or by number from 1.
+
+    Where digits could be either, `name:2` and `position:2` say which.
+    """
     if isinstance(wanted, str):
         wanted = (
             [wanted]
@@ -47,9 +51,15 @@ def resolve(table: Table, wanted: Columns, flag: str) -> list[int]:
     for key in keys:
         if 0 <= numbers.get(key, -1) < table.width:
             matches = [numbers[key]]
+            if key in table.names and table.names[numbers[key]] != key:
+                warn(
+                    f"in {flag}, {key} is both a column's name and a position. It was taken as the "
+                    f"position, which is the column {quote(table.label(numbers[key]))}. Write "
+                    f"name:{key} for the column named {key}, or position:{key} to keep this one.",
+                    UserWarning,
+                )
         else:
-            matches = [j for j, name in enumerate(table.names) if name == key]
-            matches = matches or [j for j, n in enumerate(table.names) if _fold(n) == _fold(key)]
+            matches = _named(table, key)
         if not matches or not key:
             raise ColumnError(
                 f"{flag} asks for column {quote(key)}, which is not there. The columns"
@@ -67,9 +77,24 @@ def resolve(table: Table, wanted: Columns, flag: str) -> list[int]:
     return columns
 
 
+def _named(table: Table, key: str) -> list[int]:
+    """Return the columns that match in the strictest way in which any does."""
+    name = key.removeprefix("name:")
+    ways = (
+        (table.names, key),
+        (map(fold, table.names), fold(key)),
+        # MATLAB's users put a % before a header.
+        ((fold(other).lstrip("%") for other in table.names), fold(name)),
+        (map(fold, table.short_names), fold(name)),
+        ((f"position:{j + 1}" for j in range(table.width)), key),
+    )
+    found = ([j for j, other in enumerate(names) if other == wanted] for names, wanted in ways)
+    return next(filter(None, found), [])
+
+
 def find_objectives(table: Table, n_obj: int | None) -> list[int]:
     """Return the objectives' columns if there is only one sensible choice; otherwise ask."""
-    names = [_fold(name) for name in table.names]
+    names = [fold(name) for name in table.names]
     numeric = [j for j in range(table.width) if any(is_number(row[j]) for row in table.sample)]
     failed = [
         j
@@ -91,6 +116,14 @@ def find_objectives(table: Table, n_obj: int | None) -> list[int]:
         # A column of nothing but NaN is then an objective, to be reported as invalid.
         numeric = sorted(numeric + failed)
     expected = n_obj or (2 if table.header else max(2, len(numeric)))
+    amounts = [j for j in numeric if any(unit_of(row[j]) for row in table.sample)]
+    if amounts and len(numeric) - len(amounts) == expected:
+        numeric = [j for j in numeric if j not in amounts]
+        warn(
+            f"the columns of amounts ({_listing(table, amounts)}) were not taken as objectives. "
+            "Name the objectives with --objectives.",
+            UserWarning,
+        )
     if len(numeric) == expected and not any(_BOOKKEEPING.fullmatch(names[j]) for j in numeric):
         return numeric
     found = f"{count(len(numeric), 'column')} of numbers ({_listing(table, numeric) or 'none'})"

@@ -3,7 +3,7 @@
 import operator
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -11,9 +11,10 @@ import numpy as np
 
 from prefcore.files.numbers import to_numbers
 from prefcore.files.table import Table
+from prefcore.files.where import LISTED_NUMBER, RowFilter, comparing, parse_limit, word
 
 _SETTING = re.compile(r"#\s*(?:NumberOf)?([\w.]+)\s*=\s*(.*)")
-_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*(?:[eE][+-]?\d+)?|inf)")
+_COCO = re.compile(r"%.*evaluation\s*\|\s*(\d) objectives.*")
 _DEFINITION = re.compile(r'(?:\w+\.)*(\w+)\((?:".*",)?(.*)\)')
 # The sign of value - threshold, or 0 within the tolerance, compared with 0.
 _COMPARISONS = {
@@ -26,13 +27,6 @@ _COMPARISONS = {
 }
 
 
-@dataclass(frozen=True)
-class RowFilter:
-    column: int
-    keeps: Callable[[Any], np.ndarray]
-    reason: str
-
-
 @dataclass
 class Declared:
     """What a file declares about its columns."""
@@ -43,33 +37,60 @@ class Declared:
 
 
 def recognize(table: Table) -> Declared:
-    return _moea_framework(table) or _optuna(table) or Declared(maximized=list(table.maximized))
+    return _moea_framework(table) or _optuna(table) or _coco(table) or _from_format(table)
+
+
+def _from_format(table: Table) -> Declared:
+    filters = [
+        replace(parse_limit(text, table).to_filter(table, "."), reason="infeasible")
+        for text in table.constraints
+    ]
+    return Declared(list(table.objectives), list(table.maximized), filters)
+
+
+def _coco(table: Table) -> Declared | None:
+    match = next(filter(None, map(_COCO.fullmatch, table.preamble)), None)
+    if match is None or int(match[1]) >= table.width:
+        return None
+    return Declared(list(range(1, 1 + int(match[1]))))
 
 
 def _optuna(table: Table) -> Declared | None:
     names = [name.casefold().replace(" ", "_") for name in table.header or []]
     values = [j for j, name in enumerate(names) if name.startswith("values_")]
-    if not values:
-        return None
     if all(names[j].removeprefix("values_").isdecimal() for j in values):
         values.sort(key=lambda j: int(names[j].removeprefix("values_")))
+    values = values or _dashboard_values(names)
+    if not values:
+        return None
     declared = Declared(values)
     if "state" in names:
         declared.filters.append(RowFilter(names.index("state"), _is_complete, "not COMPLETE"))
-    if "system_attrs_constraints" in names:
-        column = names.index("system_attrs_constraints")
-        declared.filters.append(RowFilter(column, _none_positive, "infeasible"))
+    constraints = [j for j, name in enumerate(names) if name.startswith("system_attrs_constraints")]
+    declared.filters += [RowFilter(j, _none_positive, "infeasible") for j in constraints]
     return declared
 
 
-def _is_complete(states: Any) -> np.ndarray:
+def _dashboard_values(names: list[str]) -> list[int]:
+    """The dashboard writes Number, State, the objectives under any names, and "Param x"."""
+    first = names.index("state") + 1 if "state" in names else 0
+    ends = [j for j, name in enumerate(names) if name.startswith(("param_", "userattribute_"))]
+    numbered = [j for j, name in enumerate(names) if re.fullmatch(r"objective_\d+", name)]
+    if not first or "number" not in names:
+        return []
+    if numbered:
+        return sorted(numbered, key=lambda j: int(names[j].removeprefix("objective_")))
+    return list(range(first, ends[0])) if ends and names[first - 2] == "number" else []
+
+
+def _is_complete(states: Any, mark: str) -> np.ndarray:
     # Early versions of Optuna wrote TrialState.COMPLETE.
-    return np.array([str(s).strip().upper().rpartition(".")[2] == "COMPLETE" for s in states], bool)
+    return np.array([word(state).rpartition(".")[2] == "complete" for state in states], float)
 
 
-def _none_positive(constraints: Any) -> np.ndarray:
-    lists = (str(cell).replace("float64", "").replace("float32", "") for cell in constraints)
-    return np.array([all(float(v) <= 0 for v in _NUMBER.findall(text)) for text in lists], bool)
+def _none_positive(constraints: Any, mark: str) -> np.ndarray:
+    # As in Optuna, a trial does not break a constraint that it never set.
+    return np.nan_to_num(comparing("<=", 0)(constraints, mark), nan=1)
 
 
 def _settings(preamble: Sequence[str]) -> dict[str, str]:
@@ -110,15 +131,15 @@ def _moea_framework(table: Table) -> Declared | None:
     return declared
 
 
-def _constraint(definition: str) -> Callable[[Any], np.ndarray] | None:
+def _constraint(definition: str) -> Callable[[Any, str], np.ndarray] | None:
     match = _DEFINITION.fullmatch(definition)
-    numbers = [float(text) for text in _NUMBER.findall(match[2])] if match else []
+    numbers = [float(text) for text in LISTED_NUMBER.findall(match[2])] if match else []
     if match and match[1] in _COMPARISONS and numbers:
         return partial(_satisfies, _COMPARISONS[match[1]], numbers[0], sum(numbers[1:2]))
     return None
 
 
-def _satisfies(compare: Any, threshold: float, tolerance: float, cells: Any) -> np.ndarray:
-    excess = to_numbers(cells, ".") - threshold
+def _satisfies(compare: Any, threshold: float, tolerance: float, cells: Any, mark: str) -> Any:
+    excess = to_numbers(cells, mark) - threshold
     # A row that cannot be read is kept here, to be reported with its line number.
     return compare(np.where(abs(excess) <= tolerance, 0, excess), 0) | np.isnan(excess)

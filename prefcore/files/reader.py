@@ -1,7 +1,7 @@
 """The reader's public face: a file of results as an array, and its rows back out."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import IO, TYPE_CHECKING
 
@@ -12,8 +12,10 @@ from prefcore.files.columns import ColumnError, Columns, find_objectives, resolv
 from prefcore.files.numbers import find_decimal_mark
 from prefcore.files.producers import recognize
 from prefcore.files.source import Source, open_table
+from prefcore.files.suspects import warn_of_suspects
 from prefcore.files.table import ReadOptions, Table, count, quote
 from prefcore.files.values import read_values
+from prefcore.files.where import parse_limit
 from prefcore.files.writing import Excerpt, check_distinct, write_excerpt
 
 if TYPE_CHECKING:
@@ -39,7 +41,10 @@ class SolutionFile:
     n_read : int
         The number of data rows, with those that were left out.
     notes : tuple of str
-        What was left out or assumed.
+        What was left out or assumed, in sentences.
+    left_out : dict of str to int
+        The number of rows left out for each reason, such as ``"infeasible"``, ``"not COMPLETE"``
+        or ``'not meeting "grade >= 80"'``. A row counts under the first reason that applies.
 
     Examples
     --------
@@ -58,6 +63,7 @@ class SolutionFile:
     _table: Table = field(repr=False)
     _mark: str = field(repr=False)
     _path: str | None = field(repr=False)
+    left_out: dict[str, int] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.F)
@@ -86,8 +92,13 @@ class SolutionFile:
         return self._excerpt(rows).to_frame()
 
     def write(
-        self, target: str | os.PathLike[str] | IO[bytes], rows: ArrayLike | None = None
-    ) -> None:
+        self,
+        target: str | os.PathLike[str] | IO[bytes],
+        rows: ArrayLike | None = None,
+        *,
+        extra: Mapping[str, ArrayLike] | None = None,
+        verbatim: bool = False,
+    ) -> int:
         r"""Write rows with all their columns, under a header if the input had one.
 
         Parameters
@@ -97,18 +108,33 @@ class SolutionFile:
             ``.xlsx`` and ``.parquet`` choose those formats; anything else gets CSV in UTF-8.
         rows
             Positions in `F`, as `prefcore.select` returns them. By default, all.
+        extra
+            Columns to append, by name, with one value for each row written. With these, the
+            output always has a header.
+        verbatim
+            In a CSV or TSV file, text that a spreadsheet would run as a formula gets a leading
+            apostrophe, unless this is true. A stream is always written verbatim.
+
+        Returns
+        -------
+        int
+            The number of cells that got an apostrophe.
 
         Examples
         --------
         >>> import io
         >>> output = io.BytesIO()
         >>> read_solutions(io.BytesIO(b"1.50 4\n2.50 3\n")).write(output, [0])
+        0
         >>> output.getvalue()
         b'1.50,4\n'
         """
         if self._path and isinstance(target, str | os.PathLike):
             check_distinct(target, self._path)
-        write_excerpt(self._excerpt(rows), target)
+        excerpt = self._excerpt(rows)
+        for name, values in (extra or {}).items():
+            excerpt.append(name, values)
+        return write_excerpt(excerpt, target, verbatim)
 
 
 def read_solutions(
@@ -117,6 +143,7 @@ def read_solutions(
     *,
     n_obj: int | None = None,
     maximize: Columns = (),
+    where: str | Sequence[str] | None = None,
     drop_invalid: bool = False,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -142,6 +169,9 @@ def read_solutions(
         The number of objectives to expect.
     maximize
         The columns of the objectives that are maximized, given like `objectives`.
+    where
+        One or more limits that a row must meet, each a column, a comparison, and a number or a
+        word: ``"grade >= 80"``, ``"material != steel"``. Rows that do not are left out.
     drop_invalid
         Leave out rows with a blank, NaN, infinite or unreadable objective instead of refusing.
     delimiter
@@ -167,6 +197,12 @@ def read_solutions(
     ------
     ValueError
         If the file is ambiguous, damaged or too large, or an objective is invalid.
+
+    Warns
+    -----
+    UserWarning
+        If a column that no limit names looks like a constraint or a status that some rows fail,
+        or if a column's number is also another column's name.
 
     Examples
     --------
@@ -195,8 +231,13 @@ def read_solutions(
             columns = resolve(table, objectives, "--objectives")
         _check_count(table, columns, n_obj)
         maximized = _maximized(table, columns, maximize) + declared.maximized
-        mark = _DECIMAL_MARKS[decimal] if decimal else find_decimal_mark(table, columns)
-        F, lines, n_read = read_values(table, columns, declared.filters, mark, drop_invalid)
+        texts = [where] if isinstance(where, str) else where or []
+        limits = [parse_limit(text, table) for text in texts]
+        numeric = [*columns, *(limit.column for limit in limits if limit.is_numeric)]
+        mark = _DECIMAL_MARKS[decimal] if decimal else find_decimal_mark(table, numeric)
+        filters = declared.filters + [limit.to_filter(table, mark) for limit in limits]
+        F, lines, left_out = read_values(table, columns, filters, mark, drop_invalid)
+        warn_of_suspects(table, {*columns, *(rule.column for rule in filters)}, lines, mark)
     except ValueError as error:
         kind = ColumnError if isinstance(error, ColumnError) else ValueError
         raise kind(f"{path or 'The input'}: {error}") from None
@@ -207,11 +248,12 @@ def read_solutions(
         tuple(map(table.label, columns)),
         tuple(j in maximized for j in columns),
         lines,
-        n_read,
+        len(F) + sum(left_out.values()),
         tuple(table.notes),
         table,
         mark,
         path and os.path.abspath(path),
+        left_out,
     )
 
 

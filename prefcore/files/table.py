@@ -37,7 +37,12 @@ class Table(ABC):
     # The `#` lines above the data, and the column names that the last of them may give.
     preamble: Sequence[str] = ()
     comment_names: list[str] | None = None
+    # What the format itself says: the objectives, those maximized, and the limits of feasibility.
+    objectives: Sequence[int] = ()
     maximized: Sequence[int] = ()
+    constraints: Sequence[str] = ()
+    # Under two header rows, the lower one, whose names are accepted too.
+    short_names: Sequence[str] = ()
 
     def __init__(self) -> None:
         self.notes: list[str] = []
@@ -47,7 +52,7 @@ class Table(ABC):
         return self.header or self.comment_names or [""] * self.width
 
     def label(self, column: int) -> str:
-        return (self.header and self.header[column]) or f"column {column + 1}"
+        return self.names[column] or f"column {column + 1}"
 
     @abstractmethod
     def scan(self, columns: Sequence[int]) -> Iterator[Block]:

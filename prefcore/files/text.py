@@ -146,7 +146,7 @@ class TextTable(Grid):
         if self.header is None and self.preamble:
             names = self._cells(self.preamble[-1].lstrip("#"))
             if len(names) == self.width - self.spare and not any(map(is_number, names)):
-                self.comment_names = [name.strip() for name in names]
+                self.comment_names = [name.strip() for name in names] + [""] * self.spare
         if not self._comments or b"#" not in self._data:
             return
         for place, line in self._lines():

@@ -9,9 +9,12 @@ from datetime import date, time, timedelta
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from prefcore._storage import atomic_write
 from prefcore.files.grid import used_width
-from prefcore.files.numbers import is_blank, is_number, to_number
+from prefcore.files.numbers import is_blank, is_missing, is_number, to_number, unit_of
 from prefcore.files.table import Row, Table
 
 if TYPE_CHECKING:
@@ -20,7 +23,19 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 
 # Formats that a name would promise and that are not written.
-_NOT_WRITTEN = {".xls", ".ods", ".npy", ".npz", ".json", ".gz", ".xz", ".zip"}
+_NOT_WRITTEN = {
+    ".xls",
+    ".ods",
+    ".npy",
+    ".npz",
+    ".json",
+    ".jsonl",
+    ".mat",
+    ".gz",
+    ".xz",
+    ".bz2",
+    ".zip",
+}
 # Leading zeros, a plus sign or more digits than a spreadsheet keeps make a code, not a quantity.
 _CODE = re.compile(r"0\d+|\+\d+|-?\d{16,}|\d+[dDeE]\d+")
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -39,6 +54,20 @@ class Excerpt:
         # Only in a text file is a number's type unknown: elsewhere, text was meant as text.
         self.is_untyped = table.unit == "line"
 
+    def append(self, name: str, values: ArrayLike) -> None:
+        cells = np.asarray(values)
+        if cells.shape != (len(self.rows),):
+            raise ValueError(
+                f"extra[{name!r}] has shape {cells.shape}. Give one value for each of the "
+                f"{len(self.rows)} rows that are written."
+            )
+        # A column of the input keeps its name, even if it came from an earlier run.
+        while name in self.labels:
+            name += "_"
+        self.header = [[*(self.header[0] if self.header else self.labels), name]]
+        self.labels = [*self.labels, name]
+        self.rows = [[*row, cell] for row, cell in zip(self.rows, cells.tolist(), strict=True)]
+
     def typed_rows(self) -> list[Row]:
         """Return the rows, with numbers in place of text in columns that hold nothing else."""
         rows = [list(row) for row in self.rows]
@@ -51,7 +80,8 @@ class Excerpt:
     def _is_quantity(self, cell: Any) -> bool:
         return (
             self.is_untyped
-            and not _CODE.fullmatch(cell)
+            and isinstance(cell, str)
+            and not (_CODE.fullmatch(cell) or unit_of(cell))
             and math.isfinite(to_number(cell, self.mark))
         )
 
@@ -90,26 +120,39 @@ def save(path: PathLike, content: bytes) -> None:
             file.write(content)
 
 
-def write_excerpt(excerpt: Excerpt, target: PathLike | IO[bytes]) -> None:
+def write_excerpt(excerpt: Excerpt, target: PathLike | IO[bytes], verbatim: bool) -> int:
+    """Write the rows, and return how many cells were kept from running as formulas."""
+    rows = [["" if c is None else str(c) for c in row] for row in excerpt.header + excerpt.rows]
     if not isinstance(target, str | os.PathLike):
-        target.write(_delimited(excerpt, ","))
-        return
+        target.write(_delimited(rows, ","))
+        return 0
     check_format(target)
-    match Path(target).suffix.lower():
-        case ".xlsx":
-            save(target, _workbook(excerpt))
-        case ".parquet":
-            save(target, _parquet(excerpt))
-        case suffix:
-            save(target, _delimited(excerpt, "\t" if suffix == ".tsv" else ","))
+    suffix = Path(target).suffix.lower()
+    if suffix in (".xlsx", ".parquet"):
+        save(target, _workbook(excerpt) if suffix == ".xlsx" else _parquet(excerpt))
+        return 0
+    safe = rows if verbatim else [list(map(_protected, row)) for row in rows]
+    save(target, _delimited(safe, "\t" if suffix == ".tsv" else ","))
+    return sum(a != b for pair in zip(rows, safe, strict=True) for a, b in zip(*pair, strict=True))
 
 
-def _delimited(excerpt: Excerpt, delimiter: str) -> bytes:
+def as_text(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    # A lone + or - is a mark, and no formula.
+    return f"'{text}" if len(text) > 1 and text[0] in "=+-@\t\r" else text
+
+
+def _protected(cell: str) -> str:
+    # A number may carry a remark after a #, which could be anything.
+    return cell if (is_number(cell) and "#" not in cell) or is_missing(cell) else as_text(cell)
+
+
+def _delimited(rows: list[list[str]], delimiter: str) -> bytes:
     lines = []
-    for row in excerpt.header + excerpt.rows:
+    for row in rows:
         # The writer quotes a cell for the line-end characters that it uses, so give it both.
         line = io.StringIO()
-        csv.writer(line, delimiter=delimiter).writerow("" if c is None else str(c) for c in row)
+        csv.writer(line, delimiter=delimiter).writerow(row)
         lines.append(line.getvalue().removesuffix("\r\n") + "\n")
     return "".join(lines).encode()
 

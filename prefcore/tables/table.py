@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from prefcore.files.writing import as_text
+
 # A shaded cell sets its text color too, so that it reads the same in a dark theme.
 _SHADES = {
     "best": ("#9ecae1", "black!30"),
@@ -233,7 +235,4 @@ def _csv_value(value: Any) -> Any:
     if isinstance(value, tuple):
         # Spaces, since a spreadsheet reads 8/20/40 as a date.
         value = " ".join(map(str, value))
-    # A lone + or - is a Wilcoxon mark, and no formula.
-    if isinstance(value, str) and len(value) > 1 and value[0] in "=+-@\t\r":
-        return f"'{value}"
-    return value
+    return as_text(value) if isinstance(value, str) else value
