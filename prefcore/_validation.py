@@ -40,17 +40,6 @@ def as_violations(values: Any, name: str, n_rows: int) -> np.ndarray:
     return violations
 
 
-def require_same_order(table: Any, other: Any, name: str) -> None:
-    """Refuse two pandas objects that list the same objectives in different orders."""
-    if hasattr(table, "columns") and hasattr(other, "keys"):
-        ours, theirs = list(table.columns), list(other.keys())
-        if ours != theirs and set(ours) == set(theirs):
-            raise ValueError(
-                f"{name} lists the objectives as {theirs}, but they are matched by position with "
-                f"{ours}. Reorder it: {name}[{ours}]."
-            )
-
-
 def require_finite(points: np.ndarray, name: str, among: np.ndarray | None = None) -> None:
     """Refuse NaN and infinity in the rows of `points` that the mask `among` marks."""
     if np.isfinite(points).all():

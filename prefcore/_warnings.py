@@ -5,7 +5,7 @@ import warnings
 
 
 class ScaleWarning(UserWarning):
-    """The objectives' ranges differ so much that distances ignore some of them."""
+    """The units look wrong: very unequal ranges, an extreme row, or a far reference value."""
 
 
 def warn(message: str, category: type[Warning] = RuntimeWarning) -> None:

@@ -1,7 +1,8 @@
 """The unbounded archive: every non-dominated solution seen so far."""
 
 import os
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,8 +11,11 @@ from prefcore._archive_file import read_archive, write_archive
 from prefcore._kernels.ndtree import NDTree
 from prefcore._kernels.sieve import BATCH, Sieve
 from prefcore._validation import as_count, as_points, as_signs, as_violations, require_finite
-from prefcore.selection import select_from_front
+from prefcore.selection import choose
 from prefcore.solutions import Solutions
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Archive:
@@ -128,16 +132,21 @@ class Archive:
 
     def select(
         self,
-        ref_point: ArrayLike,
+        ref_point: ArrayLike | None = None,
         k: int = 100,
-        radius: float = 0.1,
+        radius: ArrayLike = 0.1,
         *,
+        scale: ArrayLike | None = None,
         normalize: bool = False,
+        region: str = "closest",
+        keep_center: bool = False,
         method: str = "idss",
         iterations: int = 10_000,
         seed: int = 0,
     ) -> Solutions:
         """Pick `k` members near the reference point. The arguments are those of `prefcore.select`.
+
+        There are no ties to keep, since the archive holds only the first of equal rows.
 
         Examples
         --------
@@ -152,11 +161,28 @@ class Archive:
                 "feasible. Search for longer, or check the constraints (at most 0 is feasible)."
             )
         F, X = self.F, self.X
-        rows = select_from_front(
-            F, ref_point, k, radius, self._signs, normalize, method, iterations, seed
-        ).rows
+        options = (radius, scale, normalize, region, keep_center, False, method, iterations, seed)
+        rows = choose(F, ref_point, k, self.maximize, *options, is_front=True).rows
         X = None if X is None else X[rows]
         return Solutions(F[rows], X, np.zeros(len(rows)), self.ids[rows])
+
+    def to_frame(
+        self, objectives: Sequence[str] | None = None, variables: Sequence[str] | None = None
+    ) -> "pd.DataFrame":
+        """Return the members as a table, as `Solutions.to_frame` does.
+
+        Examples
+        --------
+        >>> archive = Archive(2)
+        >>> archive.add([[1, 4], [5, 5], [4, 1]])
+        >>> archive.to_frame(["cost", "mass"])
+            cost  mass
+        id
+        0    1.0   4.0
+        2    4.0   1.0
+        """
+        members = Solutions(self.F, self.X, np.zeros(len(self)), self.ids)
+        return members.to_frame(objectives, variables)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the archive, atomically, as a versioned NumPy ``.npz`` file with no pickle.

@@ -1,20 +1,30 @@
-"""The region of interest (ROI): the part of a front around its point nearest to a wish."""
+"""The region of interest (ROI): the part of a front that answers a wish."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._kernels.geometry import distances, extent
-from prefcore._validation import as_flag, as_number, as_points, as_ref_points, require_same_order
+from prefcore._kernels.geometry import extent
+from prefcore._names import PerObjective, by_position
+from prefcore._rulers import CarefulRuler, Ruler, halving
+from prefcore._units import as_units
+from prefcore._validation import as_points, as_ref_points, as_signs
+
+REGIONS = ("closest", "achievement", "dominance")
 
 
 def roi(
-    front: ArrayLike, ref_point: ArrayLike, radius: float = 0.1, *, normalize: bool = False
+    front: ArrayLike,
+    ref_point: PerObjective,
+    radius: PerObjective = 0.1,
+    *,
+    maximize: PerObjective = False,
+    scale: PerObjective | None = None,
+    normalize: bool = False,
+    region: str = "closest",
 ) -> np.ndarray:
     """Find the points of a front that lie in the region of interest.
-
-    The region's center is the point of the front nearest to the reference point, and the region
-    holds the points at a distance below `radius` from the center: equation (1) of Tanabe (2023).
-    The center itself always belongs to it.
 
     Parameters
     ----------
@@ -22,10 +32,15 @@ def roi(
         Points on a Pareto front. They are not checked for dominance.
     ref_point : array_like of shape (n_obj,) or (n_ref_points, n_obj)
         The decision maker's wish. Several points give the union of their regions.
-    radius : float, default 0.1
-        Euclidean radius of the region.
-    normalize : bool, default False
-        Measure distances and the radius on objectives divided by their range on the front.
+    radius, maximize, scale, normalize
+        As for `select`, names included.
+    region : {"closest", "achievement", "dominance"}, default "closest"
+        "closest" is equation (1) of Tanabe (2023): the point nearest to the reference point, and
+        those at a distance below `radius` from it. The others are ROI-A and ROI-P of Tanabe and
+        Li (arXiv:2301.12148). "achievement" is the point whose worst shortfall from the reference
+        point is least, and those at most `radius` from it. "dominance" is the points that the
+        reference point dominates or, if there are none, those that dominate it. It has no
+        radius, and it can be empty.
 
     Returns
     -------
@@ -34,21 +49,23 @@ def roi(
 
     Examples
     --------
-    >>> roi([[0.0, 1.0], [0.45, 0.55], [0.5, 0.5], [1.0, 0.0]], [0.4, 0.4])
+    >>> front = [[0.0, 1.0], [0.45, 0.55], [0.5, 0.5], [1.0, 0.0]]
+    >>> roi(front, [0.4, 0.4])
     array([1, 2])
+    >>> roi(front, [0.4, 0.0], region="dominance")
+    array([1, 2, 3])
     """
+    front, wish, radius, maximize, scale = by_position(
+        front, ref_point=ref_point, radius=radius, maximize=maximize, scale=scale
+    )
     points = as_front(front)
-    require_same_order(front, ref_point, "ref_point")
-    ref_points = as_ref_points(ref_point, points.shape[1])
-    radius = as_number(radius, "radius")
-    if as_flag(normalize, "normalize"):
-        points, ref_points = normalized(points, ref_points)
-    inside = np.zeros(len(points), bool)
-    for wish in ref_points:
-        center, distance = around_center(points, wish)
-        inside |= distance < radius
-        inside[center] = True
-    return np.flatnonzero(inside)
+    signs = as_signs(maximize, points.shape[1])
+    wishes = as_ref_points(wish, len(signs)) * signs
+    radius, scale = as_units(radius, scale, normalize, len(signs))
+    ruler, wishes = careful_ruler(points * signs, wishes, scale, normalize)
+    is_closed = as_region(region) != "closest"
+    masks = [locate(ruler, wish, radius, region, is_closed)[2] for wish in wishes]
+    return np.flatnonzero(np.any(masks, axis=0))
 
 
 def as_front(front: ArrayLike) -> np.ndarray:
@@ -59,10 +76,49 @@ def as_front(front: ArrayLike) -> np.ndarray:
     return points
 
 
+def as_region(region: Any) -> str:
+    """Return the name of a region."""
+    if not isinstance(region, str) or region not in REGIONS:
+        raise ValueError(f"region must be one of {list(REGIONS)}, but is {region!r}.")
+    return region
+
+
+def careful_ruler(
+    points: np.ndarray, wishes: np.ndarray, scale: np.ndarray | None, normalize: bool
+) -> tuple[CarefulRuler, np.ndarray]:
+    """Return a ruler for minimized rows, and the reference points to use with it."""
+    if normalize:
+        factors = halving(points)
+        points, wishes = points * factors, wishes * factors
+    return CarefulRuler(points, scale, normalize), wishes
+
+
+def locate(
+    ruler: Ruler, wish: np.ndarray, radius: float, region: str, is_closed: bool = True
+) -> tuple[int, np.ndarray, np.ndarray]:
+    """Return a region's center, each row's distance to it, and a mask of the rows inside."""
+    points, rows, worst = ruler.points, np.arange(len(ruler.points)), region == "achievement"
+    values = ruler.gaps(wish).max(axis=1) if worst else ruler.distances(wish)
+    if region != "closest":
+        no_worse, no_better = (points <= wish).all(axis=1), (points >= wish).all(axis=1)
+        behind, ahead = no_better & ~no_worse, no_worse & ~no_better
+        # The center is one of these if there are any, whatever rounding does to the values.
+        inside = no_worse if worst else behind if behind.any() else ahead
+        if inside.any():
+            rows, values = rows[inside], values[inside]
+    center = int(ruler.least(values, rows, 1, wish, worst)[0])
+    distance = ruler.distances(points[center])
+    if region != "dominance":
+        margin = ruler.margin(points[center], radius)
+        is_closed = is_closed or radius == np.inf
+        inside = distance <= radius + margin if is_closed else distance < radius - margin
+        inside[center] = True
+    return center, distance, inside
+
+
 def around_center(points: np.ndarray, ref_point: np.ndarray) -> tuple[int, np.ndarray]:
     """Return the row nearest to `ref_point`, and every row's distance to that row."""
-    center = int(distances(points, ref_point).argmin())
-    return center, distances(points, points[center])
+    return locate(Ruler(points), ref_point, 0.0, "closest")[:2]
 
 
 def normalized(points: np.ndarray, ref_points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

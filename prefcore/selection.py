@@ -1,28 +1,28 @@
 """The paper's postprocessor: k representative solutions near a reference point."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from prefcore import _doubts
 from prefcore._kernels.filtering import is_non_dominated
-from prefcore._validation import (
-    as_count,
-    as_flag,
-    as_number,
-    as_points,
-    as_ref_points,
-    as_signs,
-    require_same_order,
-)
+from prefcore._names import PerObjective, by_position
+from prefcore._postprocessor import pick, spread, thinning
+from prefcore._rulers import Ruler, halving
+from prefcore._ties import repeats
+from prefcore._units import as_units
+from prefcore._validation import as_count, as_flag, as_points, as_ref_points, as_signs
 from prefcore._warnings import ScaleWarning, warn
-from prefcore.region import around_center, normalized
+from prefcore.region import as_region, careful_ruler
 from prefcore.subsets import SUBSET_METHODS
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """What `explain_selection` found. Every attribute is an array of row positions.
+    """What `explain_selection` found. Rows are given by their positions.
 
     Attributes
     ----------
@@ -31,25 +31,43 @@ class Selection:
     non_dominated
         The rows that could be chosen.
     in_roi
-        The non-dominated rows within the radius of a center.
+        The non-dominated rows inside a region of interest.
     centers
-        For each reference point, the non-dominated row nearest to it.
+        For each reference point, the row at the center of its region.
+    meets_wish
+        The rows, dominated or not, that are nowhere worse than some reference point.
+    ties : ndarray of shape (n_ties, 2)
+        Pairs of a row and the earlier, chosen row that it equals in every objective.
+    scale : ndarray of shape (n_obj,)
+        The unit of each objective in which distances were measured.
+    distance_to_ref, distance_to_center : ndarray of shape (len(rows),)
+        How far each chosen row is from the nearest reference point, and from the nearest center.
+        They are empty if there is no reference point.
     """
 
     rows: np.ndarray
     non_dominated: np.ndarray
     in_roi: np.ndarray
     centers: np.ndarray
+    meets_wish: np.ndarray = field(default_factory=partial(np.empty, 0, int))
+    ties: np.ndarray = field(default_factory=partial(np.empty, (0, 2), int))
+    scale: np.ndarray = field(default_factory=partial(np.empty, 0))
+    distance_to_ref: np.ndarray = field(default_factory=partial(np.empty, 0))
+    distance_to_center: np.ndarray = field(default_factory=partial(np.empty, 0))
+
+    def __setstate__(self, state: dict[str, np.ndarray]) -> None:
+        """Give an older pickle the attributes that it lacks."""
+        vars(self).update(vars(Selection(**state)))
 
 
-def non_dominated(F: ArrayLike, *, maximize: ArrayLike = False) -> np.ndarray:
+def non_dominated(F: ArrayLike, *, maximize: PerObjective = False) -> np.ndarray:
     """Find the rows that no other row dominates. Of equal rows, the first is kept.
 
     Parameters
     ----------
     F : array_like of shape (n, n_obj)
         Objective values.
-    maximize : bool or list of bool, default False
+    maximize : bool, list of bool, or column names, default False
         Which objectives are maximized.
 
     Returns
@@ -62,18 +80,23 @@ def non_dominated(F: ArrayLike, *, maximize: ArrayLike = False) -> np.ndarray:
     >>> non_dominated([[1, 3], [2, 4], [3, 1], [1, 3]])
     array([0, 2])
     """
+    F, maximize = by_position(F, maximize=maximize)
     points = as_points(F)
     return np.flatnonzero(is_non_dominated(points * as_signs(maximize, points.shape[1])))
 
 
 def select(
     F: ArrayLike,
-    ref_point: ArrayLike,
+    ref_point: PerObjective | None = None,
     k: int = 100,
-    radius: float = 0.1,
+    radius: PerObjective = 0.1,
     *,
-    maximize: ArrayLike = False,
+    maximize: PerObjective = False,
+    scale: PerObjective | None = None,
     normalize: bool = False,
+    region: str = "closest",
+    keep_center: bool = False,
+    keep_ties: bool = False,
     method: str = "idss",
     iterations: int = 10_000,
     seed: int = 0,
@@ -84,23 +107,43 @@ def select(
     reference point. If more than `k` non-dominated rows lie within `radius` of it, they are
     thinned to `k`. If fewer do, the rows nearest to the center make up the number.
 
+    If `F` is a DataFrame, `ref_point`, `radius` and `scale` may be dicts or Series, keyed by
+    column. The keys of `ref_point` then say which columns are the objectives. Lists always follow
+    the order of the columns.
+
     Parameters
     ----------
     F : array_like of shape (n, n_obj)
         Objective values. Dominated rows, and repeats of a row, are left out first.
-    ref_point : array_like of shape (n_obj,) or (n_ref_points, n_obj)
+    ref_point : array_like of shape (n_obj,) or (n_ref_points, n_obj), optional
         The decision maker's wish, in the units and directions of `F`. Several points share `k`
         evenly, the first ones getting any remainder. A row in two regions counts for the nearer
-        center, and what a small region cannot use goes to the others.
+        center, and what a small region cannot use goes to the others. Without one, the rows
+        are spread over the whole front.
     k : int, default 100
         Number of rows to pick. If there are no more non-dominated rows, all are returned.
-    radius : float, default 0.1
-        Euclidean radius of the region of interest.
-    maximize : bool or list of bool, default False
+    radius : float or array_like of shape (n_obj,), default 0.1
+        Euclidean radius of the region of interest. One number per objective is a tolerance in
+        that objective's own unit, as in "within 200 euros and 2 kg". It is short for that `scale`
+        with a radius of 1, so the region is an ellipse around the center.
+    maximize : bool, list of bool, or column names, default False
         Which objectives are maximized.
+    scale : array_like of shape (n_obj,), optional
+        One positive number per objective. Distances and the radius are measured on ``F / scale``.
+        Those that differ by rounding alone count as equal, so converting an objective's unit,
+        with its scale and its reference value, changes no pick.
     normalize : bool, default False
-        Measure distances and the radius on objectives divided by their range among the
-        non-dominated rows.
+        Take the ranges of the non-dominated rows as the scale. One extreme row can then change
+        every pick, so prefer `scale` or tolerances.
+    region : {"closest", "achievement", "dominance"}, default "closest"
+        The region of interest, as `roi` defines it. The center of "achievement" meets the wish
+        whenever any row does. That of "dominance" is its row nearest to the reference point, or
+        the nearest of all rows if it is empty.
+    keep_center : bool, default False
+        Make sure of each center, as far as `k` allows. It replaces the pick nearest to it.
+    keep_ties : bool, default False
+        Also return the rows that equal a chosen one in every objective. They do not count
+        toward `k`.
     method : {"idss", "farthest", "greedy-igd+"}, default "idss"
         How a region is thinned: by `idss`, as in the paper; by adding the row farthest from
         those chosen; or by adding the row that lowers IGD+ the most, measured against the
@@ -118,7 +161,10 @@ def select(
     Warns
     -----
     ScaleWarning
-        If ranges differ more than tenfold and `normalize` is off.
+        If ranges differ more than tenfold and no units are given; if the ranges serve as units
+        and one row makes most of one; or if a reference value lies far outside the rows' values.
+    RuntimeWarning
+        If a "dominance" region is empty, and no row equals its reference point.
 
     Examples
     --------
@@ -127,28 +173,26 @@ def select(
     array([1, 2])
     >>> select(F, [[0.0, 0.9], [0.9, 0.0]], k=2)
     array([0, 4])
+    >>> designs = [[1000, 30], [1700, 19], [1800, 18], [1900, 17.5], [2600, 16.8]]
+    >>> select(designs, [1800, 17], k=3, radius=[200, 2])  # within 200 euros and 2 kg
+    array([1, 2, 3])
     """
-    return explain_selection(
-        F,
-        ref_point,
-        k,
-        radius,
-        maximize=maximize,
-        normalize=normalize,
-        method=method,
-        iterations=iterations,
-        seed=seed,
-    ).rows
+    units, choice = (radius, scale, normalize), (region, keep_center, keep_ties)
+    return choose(F, ref_point, k, maximize, *units, *choice, method, iterations, seed).rows
 
 
 def explain_selection(
     F: ArrayLike,
-    ref_point: ArrayLike,
+    ref_point: PerObjective | None = None,
     k: int = 100,
-    radius: float = 0.1,
+    radius: PerObjective = 0.1,
     *,
-    maximize: ArrayLike = False,
+    maximize: PerObjective = False,
+    scale: PerObjective | None = None,
     normalize: bool = False,
+    region: str = "closest",
+    keep_center: bool = False,
+    keep_ties: bool = False,
     method: str = "idss",
     iterations: int = 10_000,
     seed: int = 0,
@@ -158,7 +202,7 @@ def explain_selection(
     Returns
     -------
     Selection
-        The chosen rows, the non-dominated ones, those inside the region, and its center.
+        The chosen rows, the region and its center, the rows that meet the wish, and the ties.
 
     Examples
     --------
@@ -166,54 +210,108 @@ def explain_selection(
     >>> steps = explain_selection(F, [0.6, 0.4], k=3)
     >>> steps.centers, steps.in_roi, steps.rows
     (array([2]), array([1, 2]), array([1, 2, 4]))
+    >>> explain_selection(F, [0.6, 0.5], k=1).meets_wish
+    array([1, 2])
     """
-    points = as_points(F)
-    signs = as_signs(maximize, points.shape[1])
-    require_same_order(F, ref_point, "ref_point")
-    kept = non_dominated(points, maximize=maximize)
-    found = select_from_front(
-        points[kept], ref_point, k, radius, signs, normalize, method, iterations, seed
+    units, choice = (radius, scale, normalize), (region, keep_center, keep_ties)
+    return choose(
+        F, ref_point, k, maximize, *units, *choice, method, iterations, seed, explain=True
     )
-    return Selection(kept[found.rows], kept, kept[found.in_roi], kept[found.centers])
 
 
-def select_from_front(
-    front: np.ndarray,
-    ref_point: ArrayLike,
+def choose(
+    F: Any,
+    ref_point: Any,
     k: int,
-    radius: float,
-    signs: np.ndarray,
+    maximize: Any,
+    radius: Any,
+    scale: Any,
     normalize: bool,
+    region: str,
+    keep_center: bool,
+    keep_ties: bool,
     method: str,
     iterations: int,
     seed: int,
+    *,
+    is_front: bool = False,
+    explain: bool = False,
 ) -> Selection:
-    """Check the user's arguments, then postprocess rows that are known to be non-dominated."""
-    ref_points = as_ref_points(ref_point, front.shape[1]) * signs
-    k, radius = as_count(k, "k"), as_number(radius, "radius")
+    """Check the user's arguments and postprocess. Only `explain` fills in all of the result."""
+    F, ref_point, radius, maximize, scale = by_position(
+        F, ref_point=ref_point, radius=radius, maximize=maximize, scale=scale
+    )
+    points = as_points(F)
+    signs = as_signs(maximize, points.shape[1])
+    wishes = points[:0] if ref_point is None else as_ref_points(ref_point, len(signs))
+    k, (radius, scale) = as_count(k, "k"), as_units(radius, scale, normalize, len(signs))
     iterations, seed = as_count(iterations, "iterations", 0), as_count(seed, "seed", 0)
+    keep_center, keep_ties = as_flag(keep_center, "keep_center"), as_flag(keep_ties, "keep_ties")
     if not isinstance(method, str) or method not in SUBSET_METHODS:
         raise ValueError(f"method must be one of {list(SUBSET_METHODS)}, but is {method!r}.")
-    if len(front) == 0:
+    if (as_region(region) != "closest" or keep_center) and ref_point is None:
+        raise ValueError("region= and keep_center=True need a reference point. Give ref_point=.")
+    if len(points) == 0:
         raise ValueError("There is nothing to select from: no rows. Give at least one solution.")
-    front = front * signs
-    if as_flag(normalize, "normalize"):
-        front, ref_points = normalized(front, ref_points)
+
+    minimized = points * signs if (signs < 0).any() else points
+    kept = np.arange(len(points)) if is_front else np.flatnonzero(is_non_dominated(minimized))
+    front = minimized if len(kept) == len(points) else minimized.take(kept, axis=0)
+    ruler, targets = careful_ruler(front, wishes * signs, scale, normalize)
+    thin = thinning(ruler, method, iterations, seed)
+    if ref_point is None:
+        rows, in_roi, centers = spread(ruler, k, thin), np.arange(len(kept)), kept[:0]
     else:
-        _warn_of_unequal_ranges(front)
-    return postprocess(front, ref_points, k, radius, method, iterations, seed)
+        rows, in_roi, centers = pick(ruler, targets, k, radius, thin, region, keep_center)
 
+    # Over the whole front, two of the methods measure in its ranges whatever the units.
+    by_range = ref_point is None and method != "greedy-igd+"
+    doubts = list(_doubts.far_values(F, points, wishes, signs))
+    if (normalize or by_range) and (ref_point is not None or k < len(kept)):
+        remedy = "" if by_range else " Otherwise, give scale= in place of normalize=True."
+        doubts += [
+            f"The ranges serve as units, but {finding}. If that is a mistake, correct it.{remedy}"
+            for finding in _doubts.outliers(F, points, kept)
+        ]
+    elif scale is None and not (normalize or by_range):
+        doubts += _doubts.unequal_ranges(front)
+    for doubt in doubts:
+        warn(doubt, ScaleWarning)
+    if region == "dominance":
+        for doubt in _doubts.empty_regions(front, wishes, signs):
+            warn(doubt)
 
-def _warn_of_unequal_ranges(front: np.ndarray) -> None:
-    ranges = np.ptp(front, axis=0)
-    ranges = ranges[ranges > 0]  # a constant objective distorts no distance
-    if len(ranges) and ranges.max() > 10 * ranges.min():
-        warn(
-            f"The objectives' ranges differ more than tenfold ({ranges.min():.3g} to "
-            f"{ranges.max():.3g}), so the widest one decides every distance. "
-            "Pass normalize=True to weigh them equally.",
-            ScaleWarning,
+    chosen, allowed, inside = kept[rows], kept, kept[in_roi]
+    if not (explain or keep_ties):
+        return Selection(chosen, allowed, inside, kept[centers])
+    ties = repeats(points, kept)
+    if keep_ties:
+        chosen, allowed, inside = (
+            np.union1d(some, ties[np.isin(ties[:, 1], some), 0]) for some in (chosen, kept, inside)
         )
+    # A tie is as far away as the row that it equals.
+    first = np.arange(len(points))
+    first[ties[:, 0]] = ties[:, 1]
+    rows = kept.searchsorted(first[chosen])
+    meets = [(minimized <= wish).all(axis=1) for wish in wishes * signs]
+    with np.errstate(over="ignore"):
+        scale = ruler.scale / halving(front) if normalize else ruler.scale
+    return Selection(
+        chosen,
+        allowed,
+        inside,
+        kept[centers],
+        np.flatnonzero(np.any(meets, axis=0)),
+        ties[np.isin(ties[:, 1], chosen)],
+        scale,
+        _least_distances(ruler, rows, targets),
+        _least_distances(ruler, rows, ruler.points[centers]),
+    )
+
+
+def _least_distances(ruler: Ruler, rows: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    each = [ruler.distances(target)[rows] for target in targets]
+    return np.min(each, axis=0) if each else np.empty(0)
 
 
 def postprocess(
@@ -224,63 +322,12 @@ def postprocess(
     method: str = "idss",
     iterations: int = 10_000,
     seed: int = 0,
+    *,
+    region: str = "closest",
+    keep_center: bool = False,
 ) -> Selection:
-    """Run Algorithm 2 on checked input: minimized, distinct, non-dominated rows."""
-    centers, reach = zip(*(around_center(front, wish) for wish in ref_points), strict=True)
-    if len(centers) == 1:
-        nearest, owner = reach[0], np.zeros(len(front), np.int8)
-    else:
-        nearest, owner = np.min(reach, axis=0), np.argmin(reach, axis=0)
-    inside = nearest <= radius
-    in_roi = np.flatnonzero(inside)
-
-    # Too few rows inside: grow the regions, as evenly as the rows allow, by their nearest ones.
-    regions = [np.flatnonzero(inside & (owner == i)) for i in range(len(centers))]
-    if len(in_roi) < k:
-        cells = [np.flatnonzero(owner == i) for i in range(len(centers))]
-        shares = _share(k, [len(region) for region in regions], [len(cell) for cell in cells])
-        parts = [cell[_least(nearest[cell], n)] for cell, n in zip(cells, shares, strict=True)]
-    else:
-        shares = _share(k, [0] * len(regions), [len(region) for region in regions])
-        parts = [
-            _thin(front, region, center, n, method, iterations, seed)
-            for region, center, n in zip(regions, centers, shares, strict=True)
-        ]
-    return Selection(
-        np.sort(np.concatenate(parts)), np.arange(len(front)), in_roi, np.array(centers)
-    )
-
-
-def _share(k: int, least: list[int], most: list[int]) -> list[int]:
-    """Split `k` as evenly as the limits on each share allow."""
-    if len(least) == 1:
-        return [min(k, most[0])]
-    shares = list(least)
-    for _ in range(min(k, sum(most)) - sum(least)):
-        with_room = (i for i, share in enumerate(shares) if share < most[i])
-        shares[min(with_room, key=shares.__getitem__)] += 1
-    return shares
-
-
-def _least(values: np.ndarray, count: int) -> np.ndarray:
-    """Return the positions of the `count` smallest values. The earlier wins a tie."""
-    if count in (0, len(values)):
-        return np.arange(count)
-    close = np.flatnonzero(values <= np.partition(values, count - 1)[count - 1])
-    return close[np.argsort(values[close], kind="stable")[:count]]
-
-
-def _thin(
-    front: np.ndarray,
-    region: np.ndarray,
-    center: int,
-    k: int,
-    method: str,
-    iterations: int,
-    seed: int,
-) -> np.ndarray:
-    if k in (0, len(region)):
-        return region[:k]
-    if k == 1:  # one row has no spread to improve, and the center represents its region best
-        return np.array([center])
-    return region[SUBSET_METHODS[method](front.take(region, axis=0), k, iterations, seed)]
+    """Run Algorithm 2 on checked input: minimized, distinct, non-dominated rows of modest size."""
+    ruler = Ruler(front)
+    thin = thinning(ruler, method, iterations, seed)
+    rows, in_roi, centers = pick(ruler, ref_points, k, radius, thin, region, keep_center)
+    return Selection(rows, np.arange(len(front)), in_roi, centers)

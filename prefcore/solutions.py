@@ -1,8 +1,13 @@
 """A set of solutions, as the archive and the optimizers hand it out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,3 +42,46 @@ class Solutions:
 
     def __len__(self) -> int:
         return len(self.F)
+
+    def to_frame(
+        self, objectives: Sequence[str] | None = None, variables: Sequence[str] | None = None
+    ) -> "pd.DataFrame":
+        """Return a copy as a table, indexed by `ids`: the objectives, then the variables.
+
+        A last column, CV, is added if any solution is infeasible.
+
+        Parameters
+        ----------
+        objectives, variables : list of str, optional
+            The columns' names. By default they are f1, f2, ... and x1, x2, ...
+
+        Examples
+        --------
+        >>> F, X = np.array([[1800.0, 18.0]]), np.array([[0.5]])
+        >>> Solutions(F, X, CV=np.zeros(1), ids=np.array([7])).to_frame(["cost", "mass"])
+              cost  mass   x1
+        id
+        7   1800.0  18.0  0.5
+        """
+        import pandas as pd
+
+        X = self.F[:, :0] if self.X is None else self.X
+        names = _names(objectives, "objectives", "f", self.F) + _names(
+            variables, "variables", "x", X
+        )
+        columns = [*self.F.T, *X.T]
+        if self.CV.any():
+            names, columns = [*names, "CV"], [*columns, self.CV]
+        if len(set(names)) < len(names):
+            raise ValueError(f"Give each column its own name. They are now {names}.")
+        index = pd.Index(self.ids, name="id", copy=True)
+        return pd.DataFrame(dict(zip(names, columns, strict=True)), index).infer_objects()
+
+
+def _names(given: Sequence[str] | None, noun: str, letter: str, table: np.ndarray) -> list[str]:
+    count = table.shape[1]
+    if given is None:
+        return [f"{letter}{j + 1}" for j in range(count)]
+    if isinstance(given, str) or len(given) != count:
+        raise ValueError(f"{noun} must be a list of {count} names, but is {given!r}.")
+    return list(given)

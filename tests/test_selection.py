@@ -127,7 +127,6 @@ def test_overlapping_regions_give_k_rows_and_none_twice(seed, k, radius, method)
         ({"F": np.empty((0, 2))}, "nothing to select"),
         ({"F": pd.DataFrame({"a": [1], "b": ["x"]})}, "text columns"),
         ({"F": pd.DataFrame({"a": [1, None], "b": [2, 1]}, dtype="Int64")}, "row 1"),
-        ({"F": pd.DataFrame(LINE), "ref_point": pd.Series({1: 0.4, 0: 0.6})}, "Reorder"),
         ({"F": LINE + 1j}, "real numbers"),
         ({"ref_point": [1, 2, 3]}, "length 3, but there are 2"),
         ({"ref_point": [1, np.inf]}, "finite"),

@@ -1,0 +1,100 @@
+"""Signs of a mistyped number or a wrong unit, each as a sentence for a warning."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from prefcore._kernels.geometry import extent
+
+
+def _objective(table: Any, j: int) -> str:
+    return repr(table.columns[j]) if hasattr(table, "columns") else f"objective {j + 1}"
+
+
+def _row(table: Any, row: int) -> str:
+    return table.name_row(row) if hasattr(table, "name_row") else f"row {row} (counting from 0)"
+
+
+def _bounds(points: np.ndarray) -> tuple[list[float], list[float]]:
+    """Return the least and greatest values, as Python's floats, which overflow in silence."""
+    return extent(points)[0].tolist(), (-extent(-points)[0]).tolist()
+
+
+def unequal_ranges(front: np.ndarray) -> Iterator[str]:
+    """Say if raw distances all but ignore an objective. A constant one distorts none."""
+    ranges = [high - low for low, high in zip(*_bounds(front), strict=True) if high > low]
+    if ranges and max(ranges) > 10 * min(ranges):
+        yield (
+            f"The objectives' ranges differ more than tenfold ({min(ranges):.3g} to "
+            f"{max(ranges):.3g}), so the widest one decides every distance. Give radius= one "
+            "tolerance per objective, in its own unit, or give scale= one unit per objective. "
+            "If you know neither, normalize=True takes the units from the rows' ranges."
+        )
+
+
+def outliers(table: Any, points: np.ndarray, kept: np.ndarray) -> Iterator[str]:
+    """Say which of the non-dominated rows, `kept`, make most of an objective's range."""
+    for j, values in enumerate(points.T):
+        rows, share = _apart(values[kept])
+        rows = kept[rows]
+        if not share and len(kept) < len(points):
+            # A value that is far too good hides the rows that would show it up.
+            rows, share = _apart(values)
+        if share and np.isin(rows, kept).all():
+            which = " and ".join(f"{values[row]:g} in {_row(table, row)}" for row in rows)
+            verb = "makes" if len(rows) == 1 else "make"
+            yield f"{which} {verb} {share:.0%} of the range of {_objective(table, j)}"
+
+
+def _apart(values: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return up to three rows at one end that make most of the range, and their share of it."""
+    n = len(values)
+    order = np.argsort(values, kind="stable")
+    halves = values[order] / 2
+    span = float(halves[-1] - halves[0])
+    for count in range(1, min(3, max(1, n // 5)) + 1) if n > 2 and span else ():
+        for rows, gap in (
+            (order[-count:], halves[-count] - halves[-count - 1]),
+            (order[:count], halves[count] - halves[count - 1]),
+        ):
+            # Few rows leave wide gaps by chance. The power is that chance, for uniform values.
+            share = float(gap) / span
+            is_rare = share > (0.6 if count == 1 else 0.9) and (1 - share) ** (n - 2) < 0.002
+            if is_rare and (share < 1 or len(np.unique(values)) > 2):
+                return np.sort(rows), share
+    return order[:0], 0.0
+
+
+def far_values(
+    table: Any, points: np.ndarray, wishes: np.ndarray, signs: np.ndarray
+) -> Iterator[str]:
+    """Say which reference values look as if they were in another unit than their objective."""
+    lows, highs = _bounds(points)
+    for wish in wishes:
+        # To ask for far too much of everything is a way to say "as good as possible".
+        is_utopian = (wish * signs < np.where(signs > 0, lows, np.negative(highs))).all()
+        for j, (value, low, high) in enumerate(zip(wish.tolist(), lows, highs, strict=True)):
+            if value == 0 or low == high or low <= value <= high:
+                continue
+            edge = low if value < low else high
+            gap, is_modest = abs(value - edge), (value > high) == (signs[j] > 0)
+            is_far = gap > 3 * (high - low) and gap > max(abs(value), abs(edge)) / 2
+            is_fraction = edge != 0 and 0 < value / edge < (0.2 if is_modest else 0.05)
+            if is_far or (is_fraction and not is_utopian):
+                yield (
+                    f"The reference value {value:g} for {_objective(table, j)} lies far outside "
+                    f"the rows' values, {low:g} to {high:g}. Check its unit, and the order of "
+                    "the values."
+                )
+
+
+def empty_regions(front: np.ndarray, wishes: np.ndarray, signs: np.ndarray) -> Iterator[str]:
+    """Say which reference points neither dominate, equal, nor are dominated by a minimized row."""
+    for wish in wishes:
+        if not ((front <= wish * signs).all(axis=1) | (front >= wish * signs).all(axis=1)).any():
+            yield (
+                f"No row dominates the reference point {wish.tolist()} or is dominated by it, so "
+                "its region is empty, and only nearby rows can stand in. The other regions are "
+                "never empty."
+            )

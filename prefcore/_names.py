@@ -1,0 +1,88 @@
+"""Objectives by name: match dicts, Series and column names to the columns of a DataFrame."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+# What users may give per objective: values in the columns' order, or by the columns' names.
+PerObjective = ArrayLike | Mapping[Any, Any]
+
+
+def by_position(table: Any, **arguments: Any) -> tuple[Any, ...]:
+    """Return the objectives' columns of `table`, then each argument in their order.
+
+    A reference point with names says which columns are the objectives.
+    """
+    wish = arguments.get("ref_point")
+    wish = wish[0] if isinstance(wish, list | tuple) and wish else wish
+    if hasattr(table, "iloc") and hasattr(table, "columns") and hasattr(wish, "keys"):
+        names = list(wish.keys())
+        # A Series that is numbered 0, 1, ... was given no names.
+        if isinstance(wish, Mapping) or all(isinstance(name, str) for name in names):
+            table = table[[name for name in table if name in names]] if _has(table, wish) else table
+    columns = list(table.columns) if hasattr(table, "columns") else None
+    return table, *(_ordered(value, name, columns) for name, value in arguments.items())
+
+
+def same_columns(table: Any, model: Any) -> Any:
+    """Return the columns of `table` that `model` has, in its order, if both have those names."""
+    if not (hasattr(table, "keys") and hasattr(model, "columns")):
+        return table
+    columns = list(model.columns)
+    if list(table.keys()) == columns:
+        return table
+    is_wider = len(table.keys()) > len(columns) and all(isinstance(n, str) for n in columns)
+    if is_wider and hasattr(table, "columns") and _has(table, model):
+        return table[columns]
+    return _ordered(table, "F", columns)
+
+
+def _has(table: Any, named: Any) -> bool:
+    return len(named.keys()) > 0 and set(named.keys()) <= set(table.columns)
+
+
+def _ordered(value: Any, name: str, columns: list[Any] | None) -> Any:
+    if name == "maximize":
+        value = _as_flags(value, columns)
+    if isinstance(value, list | tuple) and any(hasattr(each, "keys") for each in value):
+        return [_ordered(each, name, columns) for each in value]
+    if not hasattr(value, "keys"):
+        return value
+    keys = list(value.keys())
+    if not isinstance(value, Mapping) and (
+        columns is None
+        or all(key not in columns for i, key in enumerate(keys) if [key] != columns[i : i + 1])
+    ):
+        return value  # no label of this pandas object contradicts its position
+    columns = _require_known(keys, name, columns)
+    if missing := [column for column in columns if column not in keys]:
+        raise ValueError(f"{name} has no value for {missing}. Give one for each of {columns}.")
+    return [value[key] for key in columns] if isinstance(value, Mapping) else value[columns]
+
+
+def _as_flags(maximize: Any, columns: list[Any] | None) -> Any:
+    """Turn the names of the maximized objectives into a flag for each objective."""
+    if isinstance(maximize, Mapping):
+        return dict.fromkeys(columns or (), False) | dict(maximize)
+    names = [maximize] if isinstance(maximize, str) else maximize
+    if not np.iterable(names) or not all(isinstance(name, str) for name in names):
+        return maximize
+    names = list(names)
+    if not names:
+        return False
+    return [column in names for column in _require_known(names, "maximize", columns)]
+
+
+def _require_known(keys: list[Any], name: str, columns: list[Any] | None) -> list[Any]:
+    if columns is None:
+        raise ValueError(
+            f"{name} must be given by position, since the objectives have no names such as "
+            f"{keys}. To use names, pass the solutions as a DataFrame."
+        )
+    if unknown := [key for key in keys if key not in columns]:
+        raise ValueError(f"{name} names {unknown}, but the objectives are {columns}.")
+    if len(set(columns)) < len(columns):
+        raise ValueError(f"{name} cannot go by name, as some of {columns} are equal. Rename them.")
+    return columns
