@@ -33,7 +33,11 @@ class ArchivedResult(Result):
     archive: Any
 
     def select(
-        self, ref_point: ArrayLike, k: int = 100, radius: float = 0.1, **options: Any
+        self,
+        ref_point: ArrayLike | None = None,
+        k: int = 100,
+        radius: ArrayLike = 0.1,
+        **options: Any,
     ) -> Solutions:
         """Pick `k` solutions of the archive. The arguments are those of `Archive.select`."""
         return self.archive.select(ref_point, k, radius, **options)

@@ -38,6 +38,7 @@ class Optimizer:
         preset: str = "standard",
         maximize: ArrayLike = False,
         normalize: bool = False,
+        scale: ArrayLike | None = None,
         **options: Any,
     ) -> None:
         self._search = Search(
@@ -50,6 +51,7 @@ class Optimizer:
             preset=preset,
             maximize=maximize,
             normalize=normalize,
+            scale=scale,
             options=options,
         )
         self._asked: np.ndarray | None = None

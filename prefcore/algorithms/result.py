@@ -1,6 +1,6 @@
 """What a search has found."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,8 @@ class Result:
     (2000, (20, 2))
     """
 
+    _scale: np.ndarray | None = None  # for pickles that are older than this attribute
+
     def __init__(
         self,
         archive: Archive,
@@ -42,10 +44,11 @@ class Result:
         algorithm: str,
         settings: dict[str, Any],
         normalize: bool,
+        scale: np.ndarray | None = None,
     ) -> None:
         self.archive, self.n_evals = archive, archive.n_added
         self.ref_point, self.algorithm, self.settings = ref_point, algorithm, settings
-        self._population, self._normalize = population, normalize
+        self._population, self._normalize, self._scale = population, normalize, scale
 
     @property
     def population(self) -> Solutions:
@@ -61,17 +64,21 @@ class Result:
     def select(
         self,
         k: int = 100,
-        radius: float = 0.1,
+        radius: ArrayLike = 0.1,
         *,
         ref_point: ArrayLike | None = None,
         normalize: bool | None = None,
         method: str = "idss",
         iterations: int = 10_000,
         seed: int = 0,
+        scale: ArrayLike | None = None,
+        region: str = "closest",
+        keep_center: bool = False,
     ) -> Solutions:
         """Pick `k` representatives from the archive, as `prefcore.select` does.
 
-        `ref_point` and `normalize` default to those of the search.
+        `ref_point` defaults to that of the search. So do the units, unless you give a `scale`,
+        ``normalize=True``, or a `radius` for each objective.
 
         Examples
         --------
@@ -80,12 +87,22 @@ class Result:
         >>> result.select(k=5).X.shape
         (5, 11)
         """
+        if (
+            scale is None
+            and not normalize
+            and np.ndim(radius) == 0
+            and not isinstance(radius, Mapping)
+        ):
+            scale, normalize = self._scale, self._normalize if normalize is None else normalize
         return self.archive.select(
             self.ref_point if ref_point is None else ref_point,
             k,
             radius,
-            normalize=self._normalize if normalize is None else normalize,
+            normalize=False if normalize is None else normalize,
             method=method,
             iterations=iterations,
             seed=seed,
+            scale=scale,
+            region=region,
+            keep_center=keep_center,
         )

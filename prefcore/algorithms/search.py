@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from prefcore._units import as_scale
 from prefcore._validation import (
     as_count,
     as_flag,
@@ -30,6 +31,8 @@ from prefcore.solutions import Solutions
 class Search:
     """The bookkeeping that `optimize` and `Optimizer` share."""
 
+    scale: np.ndarray | None = None  # for pickles that are older than this attribute
+
     def __init__(
         self,
         bounds: Any,
@@ -42,12 +45,16 @@ class Search:
         preset: str,
         maximize: ArrayLike,
         normalize: bool,
+        scale: ArrayLike | None,
         options: dict[str, Any],
         n_obj: int | None = None,
         checkpoints: Iterable[int] = (),
         callback: Callable[[Result], object] | None = None,
     ) -> None:
         self.algorithm = get_algorithm(algorithm)
+        if scale is not None and "scale" in self.algorithm.options:
+            # A user's algorithm may have had an option of this name before `optimize` did.
+            options, scale = options | {"scale": scale}, None
         self.settings = self.algorithm.settings(preset, options)
         ref_points = as_ref_points(ref_point, n_obj)
         if ref_points.shape[1] < 2:
@@ -60,6 +67,9 @@ class Search:
         self.ref_point = np.array(ref_point, float)
         self.signs = as_signs(maximize, ref_points.shape[1])
         self.normalize = as_flag(normalize, "normalize")
+        if scale is not None and self.normalize:
+            raise ValueError("scale and normalize=True both set the units. Give only scale.")
+        self.scale = None if scale is None else as_scale(scale, len(self.signs))
         self.max_evals = math.inf if max_evals is None else as_count(max_evals, "max_evals")
         self.checkpoints = sorted({as_count(b, "a checkpoint") for b in checkpoints}, reverse=True)
         if self.checkpoints and (callback is None or self.checkpoints[0] > self.max_evals):
@@ -76,7 +86,9 @@ class Search:
             list(self.algorithm.options),
             seed,
         )
-        if self.normalize:  # until there are ranges, the wish is all that is known of the units
+        if self.scale is not None:
+            state.scale[:] = self.scale
+        elif self.normalize:  # until there are ranges, the wish is all that is known of the units
             np.copyto(state.scale, abs(ref_points[0]), where=ref_points[0] != 0)
         self.state = self.algorithm.prepare(state) if self.algorithm.prepare else state
         self._next_rescale = 1 if self.normalize else math.inf
@@ -154,6 +166,7 @@ class Search:
             self.algorithm.name,
             dict(self.settings),
             self.normalize,
+            self.scale,
         )
 
     def _children(self, count: int) -> slice:

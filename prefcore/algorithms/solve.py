@@ -35,6 +35,7 @@ def optimize(
     constraints: Callable[[np.ndarray], ArrayLike] | bool | None = None,
     maximize: ArrayLike = False,
     normalize: bool = False,
+    scale: ArrayLike | None = None,
     progress: bool | None = None,
     checkpoints: Iterable[int] = (),
     callback: Callable[[Result], object] | None = None,
@@ -72,7 +73,10 @@ def optimize(
         Which objectives are maximized. It applies to the reference point too.
     normalize : bool, default False
         Divide each objective by its range in the archive, in the search and in
-        `Result.select`. Use it if the objectives have different units.
+        `Result.select`. Those ranges change as the search goes on, so prefer `scale`.
+    scale : array_like of shape (n_obj,), optional
+        The unit of each objective, such as ``[200, 2]`` if 200 euros matter as much as 2 kg. The
+        search is the one that the objectives divided by it would get, and `Result.select` uses it.
     progress : bool, optional
         Whether to show a progress bar. By default it appears after two seconds, in a terminal
         or a notebook.
@@ -113,6 +117,7 @@ def optimize(
         preset=preset,
         maximize=maximize,
         normalize=normalize,
+        scale=scale,
         options=options,
         n_obj=task.n_obj,
         checkpoints=checkpoints,

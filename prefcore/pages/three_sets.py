@@ -12,6 +12,7 @@ from prefcore.plots.sets import plot_sets
 from prefcore.problems import get_problem
 from prefcore.study import Plan, replay
 from prefcore.study.samples import ALPHA, Statistic, name_of
+from prefcore.study.scales import scale_for
 from prefcore.tables import sets_table
 
 _SUPPLEMENT_FIGURES = {"DTLZ1": "S.1", "DTLZ3": "S.2", "DTLZ4": "S.3"}
@@ -48,6 +49,7 @@ def show_solution_sets(results: pd.DataFrame, plan: Plan, *, supplement: bool = 
             for name, group in instance.groupby("algorithm", sort=False):
                 middle = group.sort_values(["igd_plus_c", "run"]).iloc[len(group) // 2]
                 runs[name] = replay(plan, middle["run"], radius=radius, where=middle)
+            scale = scale_for(plan.to_dict()["parts"][0].get("scale"), get_problem(problem, n_obj))
             points = [ast.literal_eval(point) for point in ref_point.split(" + ")]
             caption = (
                 f"The three solution sets on {problem} with m = {n_obj} and reference point"
@@ -55,7 +57,7 @@ def show_solution_sets(results: pd.DataFrame, plan: Plan, *, supplement: bool = 
                 " is the run with that algorithm's median UA-PP score."
             )
             nb.show_figure(
-                plot_sets(runs, get_problem(problem, n_obj), points, radius),
+                plot_sets(runs, get_problem(problem, n_obj, scale=scale), points, radius),
                 numbered(
                     "Figure", _SUPPLEMENT_FIGURES.get(problem) if supplement else "3", caption
                 ),

@@ -3,9 +3,14 @@
 from functools import lru_cache
 from importlib import import_module
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prefcore._units import as_scale
 from prefcore._validation import as_count
 from prefcore.problems.builtin import BuiltinProblem
 from prefcore.problems.regular import RegularDTLZ
+from prefcore.problems.sampled import Rescaled
 
 _REGULAR = ("DTLZ1", "DTLZ2", "DTLZ3", "DTLZ4")
 _IRREGULAR = ("DTLZ5", "DTLZ7", "SDTLZ1", "SDTLZ2")
@@ -43,8 +48,9 @@ def dtlz(number: int, n_obj: int = 3, *, n_var: int | None = None) -> BuiltinPro
     return get_problem(name, n_obj)
 
 
-@lru_cache(maxsize=128)  # a problem remembers its regions, and a study asks once a run
-def get_problem(name: str, n_obj: int | None = None) -> BuiltinProblem:
+def get_problem(
+    name: str, n_obj: int | None = None, *, scale: ArrayLike | None = None
+) -> BuiltinProblem:
     """Return the built-in problem of this name.
 
     Parameters
@@ -53,6 +59,9 @@ def get_problem(name: str, n_obj: int | None = None) -> BuiltinProblem:
         One of `PROBLEM_NAMES`.
     n_obj : int, optional
         Number of objectives. The engineering problems have their own.
+    scale : array_like of shape (n_obj,), optional
+        The units in which its regions are measured, in place of the problem's own. Unless they are
+        a multiple of those, a region is cut from a sample of 200,000 points of the front.
 
     Returns
     -------
@@ -63,6 +72,21 @@ def get_problem(name: str, n_obj: int | None = None) -> BuiltinProblem:
     >>> get_problem("DTLZ1", 2)
     <DTLZ1: 2 objectives, 6 variables>
     """
+    problem = _make(name, n_obj)
+    if scale is None:
+        return problem
+    return _rescaled(name, n_obj, tuple(as_scale(scale, problem.n_obj)))
+
+
+# A problem remembers its regions, and a study asks once per run.
+@lru_cache(maxsize=16)
+def _rescaled(name: str, n_obj: int | None, scale: tuple[float, ...]) -> BuiltinProblem:
+    problem = _make(name, n_obj)
+    return problem if scale == tuple(problem.scale) else Rescaled(problem, np.array(scale))
+
+
+@lru_cache(maxsize=128)
+def _make(name: str, n_obj: int | None) -> BuiltinProblem:
     if name not in PROBLEM_NAMES:
         raise ValueError(f"There is no problem {name!r}. Choose from {', '.join(PROBLEM_NAMES)}.")
     if name in _ENGINEERING:

@@ -11,13 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from prefcore._kernels.compile import kernel
-from prefcore._kernels.geometry import distances
 from prefcore.problems.builtin import BuiltinProblem
+from prefcore.problems.sampled import SampledProblem
 
 FRONTS_FILE = Path(__file__).with_name("engineering_fronts.npz")
 FRONTS_FORMAT = 1
-# Fewer points than this no longer say how well a region is covered.
-_FEWEST_REGION_POINTS = 50
 
 
 def make(name: str, n_obj: int | None = None) -> BuiltinProblem:
@@ -29,11 +27,8 @@ def make(name: str, n_obj: int | None = None) -> BuiltinProblem:
     return DesignProblem(name, count, lower, upper, evaluate)
 
 
-class DesignProblem(BuiltinProblem):
-    """A problem whose front is a list of designs, ordered so that each head of it is even.
-
-    `front` and `roi_points` return fewer points than asked for if the list has no more.
-    """
+class DesignProblem(SampledProblem):
+    """A problem whose front is a list of designs, ordered so that each head of it is even."""
 
     # The pooled designs decide every score: raise this when they change.
     version = 1
@@ -58,24 +53,6 @@ class DesignProblem(BuiltinProblem):
     @cached_property
     def _ranges(self) -> np.ndarray:
         return np.ptp(self._points, axis=0)
-
-    def _front(self, n_points: int) -> np.ndarray:
-        return self._points[:n_points].copy()
-
-    def _center(self, ref_point: np.ndarray) -> np.ndarray:
-        return self._points[self._gaps(ref_point).argmin()]
-
-    def _region(self, center: np.ndarray, radius: float, n_points: int) -> np.ndarray:
-        inside = self._points[self._gaps(center) < radius]
-        if len(inside) < min(n_points, _FEWEST_REGION_POINTS):
-            raise ValueError(
-                f"Only {len(inside)} points of the reference front of {self.name} lie within "
-                f"{radius:g} of the region's center, too few to score against. Use a larger radius."
-            )
-        return inside[:n_points]
-
-    def _gaps(self, point: np.ndarray) -> np.ndarray:
-        return distances(self._points / self._ranges, point / self._ranges)
 
 
 @kernel(_nrt=False)

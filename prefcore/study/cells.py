@@ -13,13 +13,15 @@ from prefcore.study import _checks as check
 from prefcore.study.identity import Measure, Setup
 from prefcore.study.lookup import find_algorithm
 from prefcore.study.ref_points import PAPER_PROBLEMS, RefPoints
-from prefcore.study.solution_sets import resolve_set
+from prefcore.study.scales import scale_for
+from prefcore.study.solution_sets import check_set_scale, resolve_set
 
 # None: worked out from the other keys.
 DEFAULTS: dict[str, Any] = {
     "algorithms": list(PAPER_ALGORITHMS),
     "preset": "standard",
     "normalize": False,
+    "scale": None,
     "problems": list(PAPER_PROBLEMS),
     "n_obj": None,
     "ref_points": None,
@@ -92,9 +94,13 @@ def expand(parts: list[dict[str, Any]]) -> list[Cell]:
     for number, part in enumerate(parts, start=1):
         with check.blame(f"part {number}") if len(parts) > 1 else nullcontext():
             rows = list(_rows(part))
+            rules = {label: measure.rule for label, measure, _ in rows}
             for label, setup in _setups(part):
-                name = (label, setup.problem, setup.ref_points, setup.pop_size)
-                _merge(cells.setdefault(name, Cell(label, setup)), setup, rows)
+                for name, rule in rules.items():
+                    with check.blame(f"solution_sets: {name}: options: scale"):
+                        check_set_scale(rule, get_problem(setup.problem, setup.n_obj))
+                key = (label, setup.problem, setup.ref_points, setup.pop_size)
+                _merge(cells.setdefault(key, Cell(label, setup)), setup, rows)
     used = {cell.setup.ref_points for cell in cells.values()}
     for part in parts:
         for entry in set(RefPoints(part["ref_points"]).listed) - used:
@@ -109,7 +115,7 @@ def _merge(cell: Cell, setup: Setup, rows: list[tuple[str, Measure, int]]) -> No
     if cell.setup != setup:
         raise ValueError(
             f"algorithms: {cell.label!r} stands for two different searches (in algorithm, preset, "
-            "options, normalize or seed). Give each its own label."
+            "options, normalize, scale or seed). Give each its own label."
         )
     for label, measure, runs in rows:
         name = (label, measure.evaluations, measure.radius)
@@ -158,9 +164,14 @@ def _setups(part: dict[str, Any]) -> Iterator[tuple[str, Setup]]:
     sizes = _read(part, "pop_sizes", check.each, lambda n: check.whole(n, _SMALLEST_POPULATION))
     ref_points = _read(part, "ref_points", RefPoints)
     problems = _problems(part, ref_points.lengths() or [2])
-    for (label, search), problem, pop_size in product(variants, problems, sizes):
+    for (label, own_scale, search), problem, pop_size in product(variants, problems, sizes):
         with check.blame("ref_points"):
             entries = ref_points.for_instance(problem.name, problem.n_obj)
+        with check.blame("scale"):
+            scale = scale_for(part["scale"], problem)
+            search_scale = None if search["normalize"] else scale_for(own_scale, problem) or scale
+        # Dividing by ones changes nothing, so the runs are those of a plan without a scale.
+        ones = (1.0,) * problem.n_obj
         for points in entries:
             setup = Setup(
                 **search,
@@ -170,6 +181,8 @@ def _setups(part: dict[str, Any]) -> Iterator[tuple[str, Setup]]:
                 ref_points=points,
                 pop_size=pop_size,
                 seed=seed,
+                scale=None if scale == ones == tuple(problem.scale) else scale,
+                search_scale=None if search_scale == ones else search_scale,
             )
             _require_fit(setup)
             yield label, setup
@@ -189,10 +202,10 @@ def _require_fit(setup: Setup) -> None:
         )
 
 
-def _variant(entry: Any, preset: str, normalize: bool) -> tuple[str, dict[str, Any]]:
+def _variant(entry: Any, preset: str, normalize: bool) -> tuple[str, Any, dict[str, Any]]:
     entry = {"preset": preset, "normalize": normalize, "options": {}} | check.table(
         {"algorithm": entry} if isinstance(entry, str) else entry,
-        ("label", "algorithm", "preset", "options", "normalize"),
+        ("label", "algorithm", "preset", "options", "normalize", "scale"),
     )
     if "algorithm" not in entry:
         raise ValueError("an entry lacks the key 'algorithm', such as algorithm = \"R-NSGA-II\".")
@@ -201,12 +214,18 @@ def _variant(entry: Any, preset: str, normalize: bool) -> tuple[str, dict[str, A
     preset = _read(entry, "preset", check.one_of, PRESETS)
     with check.blame("options"):
         settings = algorithm.settings(preset, check.table(entry["options"]))
-    return _read(entry, "label", check.text), {
-        "algorithm": entry["algorithm"],
-        "algorithm_version": algorithm.version,
-        "settings": check.plain(settings),
-        "normalize": _read(entry, "normalize", check.flag),
-    }
+    if "scale" in entry and entry["normalize"]:
+        raise ValueError("scale and normalize both set the units of the search. Give only scale.")
+    return (
+        _read(entry, "label", check.text),
+        entry.get("scale"),
+        {
+            "algorithm": entry["algorithm"],
+            "algorithm_version": algorithm.version,
+            "settings": check.plain(settings),
+            "normalize": _read(entry, "normalize", check.flag),
+        },
+    )
 
 
 def _problems(part: dict[str, Any], counts: list[int]) -> list[BuiltinProblem]:

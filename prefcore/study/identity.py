@@ -40,10 +40,14 @@ class Setup:
     pop_size: int
     seed: int
     scoring_version: int = SCORING_VERSION
+    # The units of the selection and the score, and those of the search.
+    scale: tuple[float, ...] | None = None
+    search_scale: tuple[float, ...] | None = None
 
     @cached_property
     def key(self) -> str:
-        return canonical(asdict(self))
+        # Without the scales that are not set, so that runs stored before they existed still match.
+        return canonical({name: value for name, value in asdict(self).items() if value is not None})
 
     @property
     def ref_point_label(self) -> str:

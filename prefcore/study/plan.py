@@ -32,6 +32,8 @@ class Variant:
         The algorithm's options.
     normalize : bool, optional
         Whether the search scales the objectives. By default the plan's.
+    scale : list, "problem" or mapping, optional
+        The units of this search alone. By default the plan's.
 
     Examples
     --------
@@ -45,6 +47,7 @@ class Variant:
     preset: str | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     normalize: bool | None = None
+    scale: Any = None
 
 
 class Plan:
@@ -60,6 +63,11 @@ class Plan:
         For the algorithms that name none.
     normalize : bool, default: False
         Whether the search scales the objectives, for the algorithms that do not say.
+    scale : list, "problem" or mapping, optional
+        One unit per objective, for the search, the selection and the score alike, except where
+        they normalize or have a scale of their own. "problem" is each problem's own `scale`. A
+        mapping gives one for each problem name or number of objectives. Without it, search and
+        selection use raw units, while the score uses the problem's own.
     problems : list of str, default: DTLZ1 to DTLZ4
     n_obj : list of int, default: the lengths of `ref_points`, or 2
         A problem with a fixed number of objectives keeps its own.
@@ -102,6 +110,7 @@ class Plan:
         algorithms: str | Variant | Sequence[str | Variant | Mapping[str, Any]] | None = None,
         preset: str | None = None,
         normalize: bool | None = None,
+        scale: str | Sequence[float] | Mapping[Any, Any] | None = None,
         problems: str | Sequence[str] | None = None,
         n_obj: int | Sequence[int] | None = None,
         ref_points: Sequence[Any] | Mapping[Any, Any] | None = None,

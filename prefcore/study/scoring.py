@@ -3,6 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +31,7 @@ def draw_sets(task: Task, receive: Callable[[int, np.ndarray, Snapshot], None]) 
     """Run the search, and hand each measure's position, solution set and snapshot to `receive`."""
     _require_same_code(task)
     setup = task.setup
-    problem = get_problem(setup.problem, setup.n_obj)
+    problem = get_problem(setup.problem, setup.n_obj, scale=setup.scale)
     ref_points = _frozen(np.array(setup.ref_points))
     seed = setup.run_seed(task.run)
     due: dict[int, list[tuple[int, Measure]]] = defaultdict(list)
@@ -51,11 +52,13 @@ def draw_sets(task: Task, receive: Callable[[int, np.ndarray, Snapshot], None]) 
                 targets=targets[measure.radius],
                 seed=measure.seed(seed),
                 _result=result,
+                scale=None if setup.scale is None else problem.scale,
             )
             draw = set_function(measure.rule.kind)
             F = draw(snapshot, **measure.rule.options) if len(archive) else archive
             receive(position, np.asarray(F, dtype=float), snapshot)
 
+    options: dict[str, Any] = {"scale": setup.search_scale} | setup.settings
     with warnings.catch_warnings():
         # In a study, finding nothing feasible is an outcome and has a score.
         warnings.filterwarnings("ignore", "No feasible solution")
@@ -70,7 +73,7 @@ def draw_sets(task: Task, receive: Callable[[int, np.ndarray, Snapshot], None]) 
             checkpoints=sorted(due),
             callback=at_checkpoint,
             progress=False,
-            **setup.settings,
+            **options,
         )
 
 

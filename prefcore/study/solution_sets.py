@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from prefcore.algorithms.result import Result
-from prefcore.problems import BuiltinProblem
-from prefcore.region import normalized
+from prefcore.problems import BuiltinProblem, get_problem
+from prefcore.region import REGIONS, normalized
 from prefcore.selection import non_dominated, postprocess
 from prefcore.study import _checks as check
 from prefcore.study.identity import Rule
 from prefcore.study.lookup import imported
+from prefcore.study.scales import scale_for
 from prefcore.subsets import SUBSET_METHODS
 
 SetFunction = TypeVar("SetFunction", bound=Callable[..., np.ndarray])
@@ -33,8 +34,8 @@ class SolutionSet:
         to k by the postprocessor in the units of the score), or ``"module:function"`` for a
         function marked with `solution_set`.
     options : mapping
-        "UA-IDSS" takes ``method``, ``k`` and ``iterations``; "UA-PP" takes ``normalize`` too.
-        "POP-PP" takes ``k`` and ``iterations``.
+        "POP-PP" takes ``k`` and ``iterations``, and "UA-IDSS" takes ``method`` too. "UA-PP" also
+        takes ``normalize``, ``scale``, ``region`` and ``keep_center``.
 
     Examples
     --------
@@ -69,6 +70,8 @@ class Snapshot:
         The points of the true ROI, against which the set will be scored.
     seed : int
         The seed for whatever is random in this one selection.
+    scale : ndarray of shape (n_obj,) or None
+        The plan's `scale`, if it has one. `problem` then measures its regions in it too.
 
     Examples
     --------
@@ -85,6 +88,7 @@ class Snapshot:
     targets: np.ndarray
     seed: int
     _result: Result = field(repr=False)
+    scale: np.ndarray | None = None
 
     @property
     def population(self) -> np.ndarray:
@@ -158,13 +162,32 @@ def _subset(snapshot: Snapshot, k: int, iterations: int, method: str = "idss") -
 
 @solution_set(version=1)
 def _postprocessed(
-    snapshot: Snapshot, k: int, iterations: int, method: str = "idss", normalize: bool = False
+    snapshot: Snapshot,
+    k: int,
+    iterations: int,
+    method: str = "idss",
+    normalize: bool = False,
+    *,
+    scale: Any = None,
+    region: str = "closest",
+    keep_center: bool = False,
 ) -> np.ndarray:
-    front, ref_points = snapshot.archive, snapshot.ref_points
+    front, ref_points, problem = snapshot.archive, snapshot.ref_points, snapshot.problem
+    units = scale_for(scale, get_problem(problem.name, problem.n_obj)) if scale else snapshot.scale
     if normalize:
         front, ref_points = normalized(front, ref_points)
+    elif units is not None:
+        front, ref_points = front / units, ref_points / units
     selection = postprocess(
-        front, ref_points, k, snapshot.radius, method, iterations, snapshot.seed
+        front,
+        ref_points,
+        k,
+        snapshot.radius,
+        method,
+        iterations,
+        snapshot.seed,
+        region=region,
+        keep_center=keep_center,
     )
     return snapshot.archive[selection.rows]
 
@@ -181,6 +204,9 @@ _OPTION_CHECKS: dict[str, Callable[[Any], Any]] = {
     "iterations": lambda value: check.whole(value, 0),
     "method": lambda value: check.one_of(value, SUBSET_METHODS),
     "normalize": check.flag,
+    "scale": check.plain,
+    "region": lambda value: check.one_of(value, REGIONS),
+    "keep_center": check.flag,
 }
 
 
@@ -212,7 +238,24 @@ def resolve_set(entry: Any, k: int, iterations: int) -> tuple[str, Rule]:
             value = given.get(name, parameter.default)
             if value is parameter.empty:
                 raise ValueError(f"{kind} needs this option.")
+            # Keyword-only options came later. At their defaults, older stored values still match.
+            if (
+                kind in _BUILT_IN
+                and parameter.kind is parameter.KEYWORD_ONLY
+                and value == parameter.default
+            ):
+                continue
             options[name] = (_OPTION_CHECKS[name] if kind in _BUILT_IN else check.plain)(value)
     with check.blame("label"):
         label = check.text(entry.get("label", kind))
     return label, Rule(kind, function.__dict__["solution_set_version"], options)
+
+
+def check_set_scale(rule: Rule, problem: BuiltinProblem) -> None:
+    """Refuse a selection's own scale before any run, if it does not fit the problem."""
+    if (
+        rule.kind == "UA-PP"
+        and scale_for(rule.options.get("scale"), problem)
+        and rule.options["normalize"]
+    ):
+        raise ValueError("scale and normalize both set the units. Give only scale.")

@@ -29,7 +29,7 @@ class Experiment:
         workers: int | None = None,
         **keys: Any,
     ) -> None:
-        self.keys = keys
+        self.keys = keys = keys | {"scale": "problem"}
         every = paper_checkpoints(keys["max_evals"])
         self.max_evals = every[-1]
         self.budgets = (
