@@ -45,29 +45,36 @@ class ArrayTable(Table):
 
 def _plain(value: Any) -> Any:
     # A narrow float keeps its type, so that it prints as 0.1 and not as 0.10000000149011612.
-    return value if isinstance(value, np.floating) else value.tolist()
+    is_numpy = isinstance(value, np.generic | np.ndarray) and not isinstance(value, np.floating)
+    return value.tolist() if is_numpy else value
 
 
-def open_npy(data: bytes) -> Table:
+def load_npy(data: bytes) -> np.ndarray | None:
+    """Return the array, or None for pickled objects, which could run code."""
     stream = io.BytesIO(data)
     with damaged(".npy file"):
         if np.lib.format.read_magic(stream) == (1, 0):
             shape, _, dtype = np.lib.format.read_array_header_1_0(stream)
         else:
             shape, _, dtype = np.lib.format.read_array_header_2_0(stream)
-    if dtype.hasobject:
-        raise ValueError("it holds pickled objects, which are not loaded. Save an array of floats.")
-    if len(shape) != (1 if dtype.names else 2) or 0 in shape or dtype.kind == "c":
-        raise ValueError(
-            f"it holds {dtype} of shape {shape}. Save real numbers with one row for each solution "
-            "and one column for each objective."
-        )
-    width = len(dtype.names) if dtype.names else shape[1]
-    check_size(rows=shape[0], columns=width, size=math.prod(shape) * dtype.itemsize)
+    check_size(size=math.prod(shape) * dtype.itemsize)
     with damaged(".npy file"):
-        array = np.load(io.BytesIO(data), allow_pickle=False)
-        if dtype.names:
-            return ArrayTable([array[name] for name in dtype.names], list(dtype.names))
+        return None if dtype.hasobject else np.load(io.BytesIO(data), allow_pickle=False)
+
+
+def open_npy(data: bytes) -> Table:
+    array = load_npy(data)
+    if array is None:
+        raise ValueError("it holds pickled objects, which are not loaded. Save an array of floats.")
+    names = array.dtype.names
+    if array.ndim != (1 if names else 2) or not array.size or array.dtype.kind == "c":
+        raise ValueError(
+            f"it holds {array.dtype} of shape {array.shape}. Save real numbers with one row for "
+            "each solution and one column for each objective."
+        )
+    check_size(rows=len(array), columns=len(names) if names else array.shape[1])
+    if names:
+        return ArrayTable([array[name] for name in names], list(names))
     return ArrayTable(list(array.T), None)
 
 

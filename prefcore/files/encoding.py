@@ -12,6 +12,7 @@ _MARKS = {
 }
 _CHUNK = 2**22
 FALLBACK = "cp1252"
+FALLBACK_NOTE = "Not UTF-8, so read as Windows-1252; if the text looks wrong, set --encoding."
 
 
 def find_encoding(data: bytes, given: str | None = None) -> str:
@@ -32,7 +33,7 @@ def find_encoding(data: bytes, given: str | None = None) -> str:
         return "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding
     raise ValueError(
         f"it is not text in {given or 'UTF-8, UTF-16 or Windows-1252'}, nor a known binary format "
-        "(.xlsx, .parquet, .npy, .gz, .xz). If it is text, name its code page with --encoding."
+        "(.xlsx, .parquet, .npy, .npz, .mat). If it is text, name its code page with --encoding."
     )
 
 

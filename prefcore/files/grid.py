@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from itertools import dropwhile, islice
 from operator import itemgetter
 
+from prefcore.files.levels import join_levels
 from prefcore.files.limits import check_size
-from prefcore.files.numbers import Unreadable, is_blank, is_missing, is_number, to_number
+from prefcore.files.numbers import Unreadable, is_blank, is_missing, is_number, to_number, unit_of
 from prefcore.files.table import SAMPLE_ROWS, Block, Record, Row, Table, count, quote
 
 _BLOCK_ROWS = 2048
@@ -32,7 +33,7 @@ def _distinct_names(row: Row) -> int:
     return len({text for text in _texts(row) if text and not is_missing(text)})
 
 
-def _is_units(row: Row) -> bool:
+def is_units(row: Row) -> bool:
     texts = [text for text in _texts(row) if text]
     return not all(map(is_missing, texts)) and all(map(_UNIT.fullmatch, texts))
 
@@ -73,15 +74,27 @@ class Grid(Table):
         usual = Counter(map(len, reversed(numeric_rows))).most_common(1)[0][0]
         body = [row for row in numeric_rows if len(row) == usual]
         self.width = max(map(used_width, body))
-        if has_header is None:
+        header: int | None
+        levels = self._find_levels(rows) if has_header is not False else None
+        if levels:
+            header, start, names = levels
+        elif has_header is None:
             header, start = self._find_header(top, body)
         else:
             header, start = (0, 1) if has_header else (None, 0)
         if start == len(top):
             raise ValueError("it has a header and no rows.")
         self.start = top[start][0]
-        self._header_row = None if header is None else rows[header]
-        if header is not None:
+        heads = [] if header is None else list(range(header, start if levels else header + 1))
+        # A lower row of nothing but numbers could come again as a solution.
+        self._header_rows = [
+            rows[i] for i in heads if i == header or not all(map(is_number, rows[i]))
+        ]
+        if levels:
+            self._take_header(names + [""] * (len(rows[heads[0]]) - len(names)), body)
+            self.short_names = _texts(rows[heads[1]])
+            self.notes.append(f"Joined the header's two {self.unit}s into one name per column.")
+        elif header is not None:
             self._take_header(rows[header], body)
         # Trailing separators make spare columns, in which a later row may yet hold a remark.
         if header is None or len(rows[header]) == usual:
@@ -89,13 +102,27 @@ class Grid(Table):
             self.width += self.spare
             self.header = self.header and self.header + [""] * self.spare
         self.sample = [self._fit(place, row) for place, row in top[start:]]
-        self.sample = [row for row in self.sample if row != self._header_row]
-        skipped = [str(place) for i, (place, _) in enumerate(top[:start]) if i != header]
+        self.sample = [row for row in self.sample if row not in self._header_rows]
+        skipped = [str(place) for i, (place, _) in enumerate(top[:start]) if i not in heads]
         if skipped:
             span = skipped[0] if len(skipped) == 1 else f"from {skipped[0]} to {skipped[-1]}"
             self.notes.append(
                 f"Skipped {count(len(skipped), self.unit)} of titles or units ({self.unit} {span})."
             )
+
+    def _find_levels(self, rows: list[Row]) -> tuple[int, int, list[str]] | None:
+        """Return the positions of a two-row header and of the first data, and the names."""
+        for i, (upper, lower, after) in enumerate(zip(rows, rows[1:], rows[2:], strict=False)):
+            if sum(map(is_number, upper)) > 1 or not self.keeps_blanks:
+                break
+            names = None if is_units(lower) else join_levels(_texts(upper), _texts(lower))
+            # pandas gives the name of the index a third row.
+            labels = _texts(after)
+            if names and not any(map(is_number, labels)) and not any(names[: len(labels)]):
+                return i, i + 3, labels + names[len(labels) :]
+            if names and any(map(is_number, labels)):
+                return i, i + 2, names
+        return None
 
     def _find_header(self, top: list[Record], body: list[Row]) -> tuple[int | None, int]:
         """Return the positions in `top` of the header, if there is one, and of the first data."""
@@ -104,15 +131,25 @@ class Grid(Table):
             j for j in range(self.width) if 2 * sum(is_number(r[j]) for r in body) > len(body)
         ]
 
+        amounts = {j for j in numeric if 2 * sum(bool(unit_of(r[j])) for r in body) > len(body)}
+
+        def cells_in(row: Row) -> Row:
+            # Over plain numbers, "5%" and "95%" are names.
+            cells = [(j, row[j]) for j in numeric if j < len(row)]
+            are_names = row is body[0] and all(unit_of(c) or not is_number(c) for _, c in cells)
+            return [
+                "name" if are_names and unit_of(c) and j not in amounts else c for j, c in cells
+            ]
+
         def numbers_in(row: Row) -> int:
-            return sum(is_number(row[j]) for j in numeric if j < len(row))
+            return sum(map(is_number, cells_in(row)))
 
         def is_damaged_data(row: Row) -> bool:
-            cells = [row[j] for j in numeric if j < len(row)]
+            cells = cells_in(row)
             if any(map(is_number, cells)):
                 return len(row) == len(body[0]) or all(map(is_number, _texts(row)))
             gaps = all(is_missing(cell) or is_blank(cell) for cell in cells)
-            return gaps and any(map(is_missing, cells)) and not _is_units(row)
+            return gaps and any(map(is_missing, cells)) and not is_units(row)
 
         first = max(range(len(rows)), key=lambda i: numbers_in(rows[i]))
         for i in range(max(first - 1, 0), first + 1):
@@ -133,9 +170,9 @@ class Grid(Table):
             return None, next((i for i in range(first) if is_damaged_data(rows[i])), first)
         header = max(
             candidates,
-            key=lambda i: (not _is_units(rows[i]), min(_distinct_names(rows[i]), self.width), i),
+            key=lambda i: (not is_units(rows[i]), min(_distinct_names(rows[i]), self.width), i),
         )
-        return header, header + 1 + (header + 1 < first and _is_units(rows[header + 1]))
+        return header, header + 1 + (header + 1 < first and is_units(rows[header + 1]))
 
     def _is_numbered_header(self, record: Record, body: list[Row]) -> bool:
         """pandas names the columns of a bare array 0, 1, ..., which would pass for a solution."""
@@ -195,9 +232,9 @@ class Grid(Table):
         following = list(islice(records, _BLOCK_ROWS))
         while block := following:
             following = list(islice(records, _BLOCK_ROWS))
-            if self._header_row is not None:
+            if self._header_rows:
                 # Files that were joined end to end repeat their header.
-                block = [record for record in block if record[1] != self._header_row]
+                block = [record for record in block if record[1] not in self._header_rows]
             rows = [row if len(row) == self.width else self._fit(at, row) for at, row in block]
             if not following:
                 self._mark_summaries(rows)

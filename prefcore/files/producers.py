@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -36,15 +36,18 @@ class Declared:
     filters: list[RowFilter] = field(default_factory=list)
 
 
-def recognize(table: Table) -> Declared:
-    return _moea_framework(table) or _optuna(table) or _coco(table) or _from_format(table)
+def recognize(table: Table, limited: Collection[int]) -> Declared:
+    """Return what the file declares. `limited` are the columns that the user has set limits on."""
+    return _moea_framework(table) or _optuna(table) or _coco(table) or _from_format(table, limited)
 
 
-def _from_format(table: Table) -> Declared:
-    filters = [
-        replace(parse_limit(text, table).to_filter(table, "."), reason="infeasible")
-        for text in table.constraints
-    ]
+def _from_format(table: Table, limited: Collection[int]) -> Declared:
+    limits = [parse_limit(text, table) for text in table.constraints]
+    for text in table.assumed_constraints:
+        if (limit := parse_limit(text, table)).column not in limited:
+            limits.append(limit)
+            table.notes.append(f'Assumed that a feasible row has "{text}".')
+    filters = [replace(limit.to_filter(table, "."), reason="infeasible") for limit in limits]
     return Declared(list(table.objectives), list(table.maximized), filters)
 
 
@@ -60,6 +63,7 @@ def _optuna(table: Table) -> Declared | None:
     values = [j for j, name in enumerate(names) if name.startswith("values_")]
     if all(names[j].removeprefix("values_").isdecimal() for j in values):
         values.sort(key=lambda j: int(names[j].removeprefix("values_")))
+    is_export = not values or table.unit == "record"
     values = values or _dashboard_values(names)
     if not values:
         return None
@@ -68,6 +72,11 @@ def _optuna(table: Table) -> Declared | None:
         declared.filters.append(RowFilter(names.index("state"), _is_complete, "not COMPLETE"))
     constraints = [j for j, name in enumerate(names) if name.startswith("system_attrs_constraints")]
     declared.filters += [RowFilter(j, _none_positive, "infeasible") for j in constraints]
+    if is_export and "state" in names and not any(n.startswith("system_attrs") for n in names):
+        table.notes.append(
+            "Optuna's dashboard and command line export no constraints. If the study has any, "
+            "save study.trials_dataframe() instead."
+        )
     return declared
 
 

@@ -153,11 +153,11 @@ def read_solutions(
     comments: bool = True,
     sheet: str | None = None,
 ) -> SolutionFile:
-    r"""Read evaluated solutions from text, ``.xlsx``, Parquet, ``.npy`` or a saved archive.
+    r"""Read evaluated solutions from text, JSON, ``.xlsx``, Parquet, NumPy or MATLAB files.
 
-    The content decides the format, and gzip or xz compression is undone. Where a file can be read
-    in more than one way, the error names the command-line flag that settles it; the argument
-    here has the same name (``--drop-invalid`` is `drop_invalid`).
+    The content decides the format, and gzip, xz, bzip2 or zip compression is undone. Where a file
+    can be read in more than one way, the error names the command-line flag that settles it; the
+    argument here has the same name (``--drop-invalid`` is `drop_invalid`).
 
     Parameters
     ----------
@@ -165,6 +165,7 @@ def read_solutions(
         A path or a binary stream.
     objectives
         The objectives' columns, by name or by number from 1. Needed only if the file leaves doubt.
+        Where digits could be either, write ``"name:2"`` or ``"position:2"``.
     n_obj
         The number of objectives to expect.
     maximize
@@ -185,9 +186,10 @@ def read_solutions(
     skip_rows
         The number of lines to ignore at the top.
     comments
-        Whether lines that begin with ``#`` or ``//`` are skipped.
+        Whether lines that begin with ``#``, ``%`` or ``//`` are skipped.
     sheet
-        The name, or number from 1, of a workbook's sheet.
+        The name, or number from 1, of a workbook's sheet, of a file in a zip file, or of the
+        objectives' array in a ``.npz``, ``.mat`` or JSON file.
 
     Returns
     -------
@@ -224,15 +226,15 @@ def read_solutions(
         table = open_table(source, options)
         if not table.sample:
             raise ValueError("it has no rows.")
-        declared = recognize(table)
+        texts = [where] if isinstance(where, str) else where or []
+        limits = [parse_limit(text, table) for text in texts]
+        declared = recognize(table, {limit.column for limit in limits})
         if objectives is None:
             columns = declared.objectives or find_objectives(table, n_obj)
         else:
             columns = resolve(table, objectives, "--objectives")
         _check_count(table, columns, n_obj)
         maximized = _maximized(table, columns, maximize) + declared.maximized
-        texts = [where] if isinstance(where, str) else where or []
-        limits = [parse_limit(text, table) for text in texts]
         numeric = [*columns, *(limit.column for limit in limits if limit.is_numeric)]
         mark = _DECIMAL_MARKS[decimal] if decimal else find_decimal_mark(table, numeric)
         filters = declared.filters + [limit.to_filter(table, mark) for limit in limits]

@@ -1,8 +1,9 @@
 """What every format is reduced to: a table that can be scanned by column and fetched by row."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 Row = list[Any]
@@ -41,6 +42,8 @@ class Table(ABC):
     objectives: Sequence[int] = ()
     maximized: Sequence[int] = ()
     constraints: Sequence[str] = ()
+    # Limits that a format only suggests. The user's own limit on such a column replaces them.
+    assumed_constraints: Sequence[str] = ()
     # Under two header rows, the lower one, whose names are accepted too.
     short_names: Sequence[str] = ()
 
@@ -65,6 +68,24 @@ class Table(ABC):
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(names: Iterable[str]) -> str:
+    shown = [quote(name) for name in islice(names, 9)]
+    return ", ".join(shown[:8]) + (", ..." if shown[8:] else "")
+
+
+def choose(names: Sequence[str], wanted: str | None, noun: str) -> str:
+    """Return the only one of a file's parts, or the one that --sheet names or numbers."""
+    found, problem = list(names), f"several {noun}s could hold the solutions"
+    if wanted is not None:
+        found = [name for name in names if name == wanted]
+        found = found or [name for name in names if name.casefold() == wanted.casefold()]
+        found = found or [name for i, name in enumerate(names, 1) if str(i) == wanted]
+        problem = f"there is no {noun} {quote(wanted)}"
+    if len(found) != 1:
+        raise ValueError(f"{problem}. Choose one with --sheet: {listing(names)}.")
+    return found[0]
 
 
 def quote(cell: Any) -> str:

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice, takewhile
 
-from prefcore.files.encoding import FALLBACK, find_encoding
-from prefcore.files.grid import Grid
+from prefcore.files.encoding import FALLBACK, FALLBACK_NOTE, find_encoding
+from prefcore.files.grid import Grid, is_units
 from prefcore.files.limits import MAX_COLUMNS, check_size
 from prefcore.files.numbers import SPREADSHEET_ERROR, is_blank, is_number
 from prefcore.files.producers import is_moea_header
@@ -23,7 +23,8 @@ _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t]+)')
 _UNSPLIT = re.compile(r'^"([^"]*\d)\s*"$')
 _REMARK = re.compile(rf"(?<=\d)\s+(?!{SPREADSHEET_ERROR.pattern})#.*")
 # A header may call its first column "#", and a row may begin with #N/A.
-_COMMENT = re.compile(rf"\s*(?!#[,;]\s*\w|{SPREADSHEET_ERROR.pattern})(#|//|```)")
+_COMMENT = re.compile(rf"\s*(?!#[,;]\s*\w|{SPREADSHEET_ERROR.pattern})(#|%|//|```)")
+_PERCENT_LINE = re.compile(rb"%(?<![^\r\n\0\xbf]%)")
 
 Lines = Iterator[tuple[int, str]]
 
@@ -41,22 +42,33 @@ class TextTable(Grid):
     def __init__(self, data: bytes, options: ReadOptions) -> None:
         super().__init__()
         self._data, self._skip, self._comments = data, options.skip_rows, options.comments
+        self._percent_header: str | None = None
         self._encoding = find_encoding(data, options.encoding)
         if self._encoding == FALLBACK and not options.encoding:
-            self.notes.append(
-                "Not UTF-8, so read as Windows-1252; if the text looks wrong, set --encoding."
-            )
+            self.notes.append(FALLBACK_NOTE)
         first = next((line for _, line in self._lines() if line.strip()), None)
         if first is None:
             raise ValueError("it is empty." if not self._skip else "--skip-rows leaves nothing.")
-        if first.lstrip().startswith(("{", "[[")):
-            raise ValueError("it looks like JSON. Save the solutions as a table, one to a row.")
         if hint := _EXCEL_HINT.fullmatch(first):
             self._skip += 1
         top = takewhile(lambda line: self._is_comment(line) or not line.strip(), self._texts())
         self.preamble = [line.strip() for line in islice(top, 2 * MAX_COLUMNS) if line.strip()]
         self.delimiter = _delimiter(options.delimiter) or self._sniff(hint[1] if hint else None)
         self.keeps_blanks = self.delimiter != SPACES
+        self._find_percent_header()
+
+    def _find_percent_header(self) -> None:
+        """A header may begin with a percent sign, as in "% yield,cost"."""
+        above = list(takewhile(lambda r: sum(map(is_number, r[1])) < 2, islice(self.records(), 20)))
+        place, row = next(islice(self.records(), len(above), None), (0, []))
+        if any(len(set(cells) - {""}) >= len(row) and not is_units(cells) for _, cells in above):
+            return
+        for _, line in takewhile(lambda numbered: numbered[0] < place, self._lines()):
+            if line.lstrip().startswith("%") and self._comments:
+                _, names = next(self._split(iter([(0, "x" + line.lstrip())]), self.delimiter))
+                fits = len(names) == len(row) and all(names[:2]) and not any(map(is_number, names))
+                is_header = fits and (self.keeps_blanks or names[0] != "x%")
+                self._percent_header = line.strip() if is_header else None
 
     def _lines(self) -> Lines:
         stream = io.TextIOWrapper(io.BytesIO(self._data), self._encoding, newline="")
@@ -66,7 +78,9 @@ class TextTable(Grid):
         return (line for _, line in self._lines())
 
     def _is_comment(self, line: str) -> bool:
-        return self._comments and _COMMENT.match(line) is not None
+        return (
+            self._comments and bool(_COMMENT.match(line)) and line.strip() != self._percent_header
+        )
 
     def _sniff(self, hint: str | None) -> str:
         if hint and self._merit(hint)[0]:
@@ -110,7 +124,7 @@ class TextTable(Grid):
         filler = (separator or ",;") + " \t\r\n\ufeff\x1a"
         for place, line in lines:
             content = line.rstrip(filler).lstrip()
-            if content in ("", '""') or (content[0] in "#/`" and self._is_comment(line)):
+            if content in ("", '""') or (content[0] in "#%/`" and self._is_comment(line)):
                 continue
             if separator is None:
                 line = _UNSPLIT.sub(r"\1", content) if content[0] == '"' else content
@@ -144,13 +158,17 @@ class TextTable(Grid):
     def read_comments(self) -> None:
         """Take column names from `# cost mass`, and say if comments look like rows."""
         if self.header is None and self.preamble:
-            names = self._cells(self.preamble[-1].lstrip("#"))
-            if len(names) == self.width - self.spare and not any(map(is_number, names)):
-                self.comment_names = [name.strip() for name in names] + [""] * self.spare
-        if not self._comments or b"#" not in self._data:
+            line = self.preamble[-1].lstrip("#%")
+            # `numpy.savetxt` writes a header as it is given, whatever separates the numbers.
+            for names in (line.split(), line.split(","), self._cells(line)):
+                is_prose = names == line.split() and re.search(r"[,;]|[:=|]\s", line)
+                fits = len(names) == self.width - self.spare and not is_prose
+                if fits and not any(map(is_number, names)):
+                    self.comment_names = [name.strip() for name in names] + [""] * self.spare
+        if not self._comments or not (b"#" in self._data or _PERCENT_LINE.search(self._data)):
             return
         for place, line in self._lines():
-            if line[0] == "#" and line[1:2].isalnum() and self._is_comment(line):
+            if line[0] in "#%" and line[1:2].isalnum() and self._is_comment(line):
                 cells = self._cells(line)
                 if len(cells) == self.width and any(map(is_number, cells)):
                     self.notes.append(

@@ -42,7 +42,7 @@ def read_values(
         for j, cells in zip(scanned, block, strict=True):
             units[j].check(places, cells)
         for reason, verdicts in faults:
-            for i in np.flatnonzero(keep & np.isnan(verdicts)):
+            for i in np.flatnonzero(keep & np.isnan(verdicts)).tolist():
                 first.setdefault(reason, places[i])
                 left_out[reason] += 1
                 keep[i] = False

@@ -11,7 +11,7 @@ import numpy as np
 from prefcore._warnings import warn
 from prefcore.files.columns import resolve
 from prefcore.files.numbers import is_number, marks_that_fit, to_number, to_numbers, unit_of
-from prefcore.files.table import Table, quote
+from prefcore.files.table import Table, listing, quote
 
 COMPARISONS = {
     "<=": operator.le,
@@ -48,6 +48,8 @@ def comparing(sign: str, bound: float) -> Callable[[Any, str], np.ndarray]:
 
     def verdicts(cells: Any, mark: str) -> np.ndarray:
         values = to_numbers(cells, mark)
+        if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
+            values = cells  # In its own precision, a narrow 0.1 meets "<= 0.1".
         passes = np.where(np.isnan(values), np.nan, COMPARISONS[sign](values, bound))
         for i in np.flatnonzero(np.isnan(values)):
             if _LIST.fullmatch(text := word(cells[i])) and (found := LISTED_NUMBER.findall(text)):
@@ -72,11 +74,13 @@ class Limit:
         if self.is_numeric:
             return RowFilter(self.column, comparing(self.sign, self._bound(table, mark)), reason)
         wanted, compare = word(self.value), COMPARISONS[self.sign]
-        if not any(wanted in map(word, cells) for _, (cells,) in table.scan([self.column])):
-            held = dict.fromkeys(quote(row[self.column] or "") for row in table.sample)
+        if wanted and not any(
+            wanted in map(word, cells) for _, (cells,) in table.scan([self.column])
+        ):
+            held = dict.fromkeys(word(row[self.column]) for row in table.sample)
             message = (
                 f"--where {self.text!r}: no row holds {quote(self.value)}. The column begins with "
-                f"{', '.join(list(held)[:6])}."
+                f"{listing(held)}."
             )
             if self.sign == "==":
                 raise ValueError(message)

@@ -1,40 +1,30 @@
-"""Zip files: Excel workbooks, and archives saved by this library."""
+"""Excel workbooks."""
 
 import io
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from prefcore.files.arrays import damaged, open_archive
+from prefcore.files.arrays import damaged
 from prefcore.files.grid import Grid, used_width
 from prefcore.files.limits import check_size
 from prefcore.files.numbers import is_number
-from prefcore.files.table import SAMPLE_ROWS, ReadOptions, Record, Table, quote
+from prefcore.files.table import SAMPLE_ROWS, ReadOptions, Record, Table, choose, quote
 
 _EXCEL_ROWS = 1_048_576
 
 
-def open_zip(data: bytes, options: ReadOptions) -> Table:
-    with damaged("zip file"), zipfile.ZipFile(io.BytesIO(data)) as package:
-        members = package.infolist()
-    check_size(size=sum(member.file_size for member in members))
-    names = [member.filename for member in members]
-    if "F.npy" in names:
-        return open_archive(data)
-    if not any(name.startswith("xl/") for name in names):
-        raise ValueError(
-            "it is a zip file, but neither an .xlsx workbook nor a saved archive. Unpack it, or "
-            "save the table as .csv, .xlsx or .npy."
-        )
+def open_workbook(data: bytes, options: ReadOptions) -> Table:
     import openpyxl
 
     with _reading():
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         sheets = [Worksheet(sheet, options) for sheet in book.worksheets]
-    table = _choose(sheets, options.sheet)
+    found = sheets if options.sheet else [sheet for sheet in sheets if sheet.has_table()]
+    titled = {sheet.title: sheet for sheet in found or sheets[:1]}
+    table = titled[choose(list(titled), options.sheet, "sheet")]
     if len(sheets) > 1:
         table.notes.append(f"Read the sheet {quote(table.title)}.")
     table.read_all()
@@ -88,17 +78,3 @@ class Worksheet(Grid):
     def has_table(self) -> bool:
         self._read_more()
         return self.visible and any(sum(map(is_number, row)) > 1 for _, row in self._read)
-
-
-def _choose(sheets: list[Worksheet], name: str | None) -> Worksheet:
-    if name is None:
-        found = [sheet for sheet in sheets if sheet.has_table()] or sheets[:1]
-        problem = "several sheets hold numbers"
-    else:
-        found = [sheet for sheet in sheets if sheet.title.casefold() == name.casefold()]
-        found = found or [sheet for i, sheet in enumerate(sheets, 1) if str(i) == name]
-        problem = f"there is no sheet {quote(name)}"
-    if len(found) != 1:
-        titles = ", ".join(quote(sheet.title) for sheet in found or sheets)
-        raise ValueError(f"{problem}. Choose one with --sheet: {titles}.")
-    return found[0]

@@ -110,3 +110,25 @@ def test_real_files_saved_again(samples, sep, decimal, header):
             .to_csv(sep=sep, decimal=decimal, header=header, index=False)
         )
         np.testing.assert_array_equal(read(text, n_obj=F.shape[1]).F, F)
+
+
+@pytest.mark.parametrize("names", ["Objective 0,Objective 1", "mass,cost"])
+def test_the_export_of_optunas_dashboard(names):
+    rows = "0,COMPLETE,1.0,5.0,0.1,7\r\n1,PRUNED,,,0.3,\r\n2,COMPLETE,2.0,3.0,0.5,8\r\n"
+    solutions = read(f"Number,State,{names},Param w,UserAttribute seed\r\n{rows}")
+    assert (solutions.F.tolist(), solutions.left_out) == ([[1, 5], [2, 3]], {"not COMPLETE": 1})
+    assert "export no constraints" in solutions.notes[0]
+
+
+@pytest.mark.parametrize("header", [None, True])
+def test_optunas_second_header_row_is_no_point_even_where_files_were_joined(header):
+    top = ",number,values,values,params,state\n,,0,1,w,\n"
+    text = top + "0,0,2.0,5.0,0.1,COMPLETE\n" + top + "0,0,3.0,4.0,0.5,COMPLETE\n"
+    solutions = read(text, "3,4", header=header)
+    assert (solutions.F.tolist(), solutions.n_read) == ([[2, 5], [3, 4]], 2)
+
+
+def test_cocos_archive_declares_its_objectives():
+    top = "% instance = 7\n% function evaluation | 2 objectives | 1 variable\n"
+    solutions = read(top + "1\t1.0\t5.0\t0.1\t\n4\t2.0\t3.0\t0.5\t\n% evaluations = 9\n")
+    assert (solutions.F.tolist(), solutions.notes) == ([[1, 5], [2, 3]], ())

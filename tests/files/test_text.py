@@ -1,9 +1,11 @@
 """One table, saved in the many ways that people save it, must read the same."""
 
+import bz2
 import csv
 import gzip
 import io
 import lzma
+import warnings
 
 import numpy as np
 import pytest
@@ -57,6 +59,8 @@ WITH_HEADER = {
     "utf-32": CLEAN.encode("utf-32"),
     "windows-1252": CLEAN.encode("cp1252"),
     "gzip": gzip.compress(CLEAN.encode(), mtime=0),
+    "bzip2": bz2.compress(CLEAN.encode()),
+    "percent comments": "% run 7, of 31\n% a, b, c\n" + CLEAN.replace("\n", "\n% next\n"),
     "xz": lzma.compress(CLEAN.encode("utf-16")),
 }
 WITHOUT_HEADER = {
@@ -71,6 +75,7 @@ WITHOUT_HEADER = {
     "title": "The final front\nof run 7 today\n" + BARE,
     "saved by a spreadsheet as one column": "sep=,\nResults,\n,\n" + BARE.replace("\n", ",\n"),
     "quoted as one column": "".join(f'"{line}"\n' for line in BARE.splitlines()),
+    "matlab comments": "% run = 7\n% cost mass\n" + BARE + "% 3 rows\n",
     "savetxt": "# cost mass\n" + BARE,
 }
 OTHER_SPELLINGS = {
@@ -82,6 +87,10 @@ OTHER_SPELLINGS = {
     "thousands points": GERMAN.replace("1234", "1.234"),
     "thousands spaces": GERMAN.replace("1234", "1\u00a0234"),
     "thousands commas": CLEAN.replace("1234.5", '"1,234.5"'),
+    "dollars": 'a,b\n"$1,234.50",25e-2%\n-$12.25,3.5%\n$100,2 %\n',
+    "accounting": 'a,b\n" $1,234.50 ",0.25\n($12.25),3.5\n$ 100,2\n',
+    "euros": "a;b\n1.234,50 €;0,25%\n-12,25 €;3,5%\n100 €;2%\n",
+    "amounts with no header": "EUR 1234.5;0.25%\nEUR -12.25;3.5%\nEUR 100;2%\n",
     "minus sign": CLEAN.replace("-", "−"),
     "fortran": BARE.replace("1234.5", "1.2345D+03"),
     "pandas index": ",cost,mass\n0,1234.5,0.25\n1,-12.25,3.5\n2,100,2\n",
@@ -164,7 +173,7 @@ def test_an_invalid_objective_is_refused_with_its_line(cell, position, top):
         ("a;b\n0,5;1\n0.5;2\n", "line 3 holds '0.5'.*decimal comma"),
         ("", "empty"),
         (HEAD, "no numbers"),
-        ('{"F": [[1, 2]]}', "JSON"),
+        ('{"F": [[1, 2]', "JSON.*line 1"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
     ],
 )
@@ -263,3 +272,94 @@ def test_any_text_is_read_or_refused_cleanly(text, drop_invalid):
         assert str(error).startswith("The input: ") and str(error).endswith(".")
     else:
         assert np.isfinite(solutions.F).all() and len(solutions.to_frame()) == len(solutions)
+
+
+def test_amounts_keep_their_face_value_and_are_written_as_they_came(tmp_path):
+    content = 'cost,share\n"$1,200",93%\n$950,7%\n'
+    solutions = read(content)
+    assert solutions.F.tolist() == [[1200, 93], [950, 7]]
+    assert "'93%' is 93." in solutions.notes[1]
+    assert written(solutions) == content
+    assert solutions.to_frame().share.tolist() == ["93%", "7%"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a,b\n$5,1\n€4,2\n", r"'a' mixes units: '\$5' on line 2 and '€4' on line 3"),
+        ("a,b\n0.85,1\n93%,2\n", "'a' mixes units"),
+        ("a,b\n" + "$5,1\n" * 3000 + "£4,2\n", "line 3002"),
+        ("a;b\n1.200 €;1\n950 €;2\n", "point in '1.200 €'.*--decimal"),
+        ("a,b\n$5,1\n$5%,2\n", "line 3"),
+        ("a,b\n$5,1\n-$-5,2\n", "line 3"),
+        ("a,b\n$5,1\n$5k,2\n", "line 3"),
+    ],
+    ids=range(7),
+)
+def test_amounts_that_cannot_be_compared_are_refused(content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content)
+
+
+def test_amounts_beside_enough_plain_numbers_are_not_taken_in_silence():
+    with pytest.warns(UserWarning, match="3 'share'.*--objectives"):
+        assert read("a,b,share\n1,2,5%\n", n_obj=2).objectives == ("a", "b")
+
+
+@pytest.mark.parametrize(
+    "top", ["5%,95%\n", "% yield,cost\n", "Results\n%yield,cost\n", "% yield,cost\n[%],[EUR]\n"]
+)
+def test_a_percent_sign_in_a_header_leaves_it_a_header(top):
+    solutions = read(top + "1.5,2\n3,4\n5,6\n")
+    assert solutions.F.tolist() == [[1.5, 2], [3, 4], [5, 6]]
+    assert ",".join(solutions.objectives) in top
+
+
+@pytest.mark.parametrize("comments", ["# ", "% "])
+@pytest.mark.parametrize("delimiter", ", ")
+@pytest.mark.parametrize("header", ["width,cost,mass", "width cost mass", "width, cost, mass"])
+def test_the_header_of_savetxt_names_the_objectives(header, delimiter, comments):
+    file = io.BytesIO()
+    np.savetxt(file, [[0.1, 1, 5]], "%g", delimiter, header=header, comments=comments)
+    solutions = read(file.getvalue(), "cost,mass")
+    assert (solutions.objectives, solutions.F.tolist()) == (("cost", "mass"), [[1, 5]])
+
+
+def test_a_header_in_a_comment_is_not_written():
+    assert written(read("# width,cost,mass\n0.1,1.0,5.0\n", "cost,mass")) == "0.1,1.0,5.0\n"
+
+
+def test_digits_that_are_a_name_and_a_position():
+    content = ",0,1,2\n0,1.0,5.0,0.7\n1,2.0,4.0,0.8\n"
+    with pytest.warns(UserWarning, match="2 is both.*column '0'.*name:2.*position:2"):
+        assert read(content, n_obj=3, maximize="2").maximize == (True, False, False)
+    with warnings.catch_warnings(action="error"):
+        assert read(content, n_obj=3, maximize="name:2").maximize == (False, False, True)
+        assert read(content, n_obj=3, maximize="position:2").maximize == (True, False, False)
+        assert read(content, "name:1,name:2", where="'2' > 0.75").F.tolist() == [[4, 0.8]]
+        assert read("1,2\n3.5,4.5\n", "2,1", header=True).F.tolist() == [[4.5, 3.5]]
+
+
+@pytest.mark.parametrize(
+    ("top", "names"),
+    [
+        (",cost,cost,mass\n,mean,std,mean\n", ",cost_mean,cost_std,mass_mean"),
+        (",cost,cost,mass\n,mean,std,mean\ndesign,,,\n", "design,cost_mean,cost_std,mass_mean"),
+        (",cost,,mass\n,mean,std,mean\n", ",cost_mean,cost_std,mass_mean"),
+        ("Results\nname,goals,,note\n,cost,mass,\n", "name,goals_cost,goals_mass,note"),
+        (",F,F,X\n,0,1,0\n", ",F_0,F_1,X_0"),
+        ("about,goals,goals,x\nname,cost,mass,width\n", "name,cost,mass,width"),
+        ("Author,Ada,,\n,cost,mass,width\n", ",cost,mass,width"),
+    ],
+)
+def test_two_header_rows_are_joined_where_each_needs_the_other(top, names):
+    assert written(read(top + "a,1.5,2,3\nb,4,5,6\n", "2,3")) == names + "\na,1.5,2,3\nb,4,5,6\n"
+
+
+def test_the_lower_header_row_names_columns_too():
+    assert read("name,goals,,x\n,cost,mass,\na,1,2,3\n", "mass,cost").F.tolist() == [[2, 1]]
+
+
+def test_a_repeated_name_does_not_make_the_first_solution_a_header():
+    assert read("f,f\n0,1\n0.5,0.5\n1,0\n").F.tolist() == [[0, 1], [0.5, 0.5], [1, 0]]
+    assert len(read("name,f,f\na,0,1\nb,1,0\n")) == 2
