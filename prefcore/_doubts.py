@@ -27,8 +27,8 @@ def unequal_ranges(front: np.ndarray) -> Iterator[str]:
     if ranges and max(ranges) > 10 * min(ranges):
         yield (
             f"The objectives' ranges differ more than tenfold ({min(ranges):.3g} to "
-            f"{max(ranges):.3g}), so the widest one decides every distance. Give radius= one "
-            "tolerance per objective, in its own unit, or give scale= one unit per objective. "
+            f"{max(ranges):.3g}), so the widest one decides every distance. Use radius= with a "
+            "tolerance per objective, in its own unit, or scale= with a unit per objective. "
             "If you know neither, normalize=True takes the units from the rows' ranges."
         )
 
@@ -60,7 +60,7 @@ def _apart(values: np.ndarray) -> tuple[np.ndarray, float]:
         ):
             # Few rows leave wide gaps by chance. The power is that chance, for uniform values.
             share = float(gap) / span
-            is_rare = share > (0.6 if count == 1 else 0.9) and (1 - share) ** (n - 2) < 0.002
+            is_rare = share > (0.6 if count == 1 else 0.8) and (1 - share) ** (n - 2) < 0.002
             if is_rare and (share < 1 or len(np.unique(values)) > 2):
                 return np.sort(rows), share
     return order[:0], 0.0

@@ -15,7 +15,7 @@ def by_position(table: Any, **arguments: Any) -> tuple[Any, ...]:
 
     A reference point with names says which columns are the objectives.
     """
-    wish = arguments.get("ref_point")
+    wish: Any = arguments.get("ref_point")
     wish = wish[0] if isinstance(wish, list | tuple) and wish else wish
     if hasattr(table, "iloc") and hasattr(table, "columns") and hasattr(wish, "keys"):
         names = list(wish.keys())

@@ -46,6 +46,11 @@ def pick(
     centers, reach, masks = zip(*(locate(ruler, z, radius, region) for z in wishes), strict=True)
     inside = masks[0] if len(masks) == 1 else np.any(masks, axis=0)
     in_roi = np.flatnonzero(inside)
+    if len(centers) == 1 and region != "dominance" and len(in_roi) < k:
+        # The usual case of what follows, in fewer passes over the rows.
+        rows, target = np.arange(len(inside)), ruler.points[centers[0]]
+        rows = ruler.least(reach[0], rows, min(k, len(rows)), target, False)
+        return np.sort(rows), in_roi, np.array(centers)
     if keep_center:  # an empty region has a center too
         for center, mask in zip(centers, masks, strict=True):
             inside[center] = mask[center] = True

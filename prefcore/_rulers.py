@@ -10,6 +10,7 @@ from prefcore._kernels.geometry import distances, extent
 _ROUNDING = 2.0**-48
 # Between these, a square neither underflows nor overflows.
 TINY, HUGE = 1e-140, 1e140
+_LEAST = 5e-324
 # Exact arithmetic takes some seconds for this many values.
 _MOST_EXACT = 300_000
 
@@ -42,7 +43,7 @@ class Ruler:
         if count in (0, len(rows)):
             return rows[:count]
         if count == 1:
-            return rows[[values.argmin()]]
+            return rows[values.argmin(), None]
         close = np.flatnonzero(values <= np.partition(values, count - 1)[count - 1])
         return rows[close[np.argsort(values[close], kind="stable")[:count]]]
 
@@ -72,9 +73,17 @@ class CarefulRuler(Ruler):
         return scaled_gaps(points, self._low, self.scale)
 
     def distances(self, target: np.ndarray) -> np.ndarray:
+        zero = np.zeros(len(target))
         if self._has_scale:
-            return lengths(self.gaps(target), np.zeros(len(target)))
-        return lengths(self._mapped, self._map(target))
+            result = lengths(self.gaps(target), zero)
+        else:
+            result = lengths(self._mapped, self._map(target))
+        # Mapping blurs short distances, and only an equal row may be at distance 0.
+        rows = np.flatnonzero(result < 1e-9)
+        near = self.points[rows]
+        short = lengths(scaled_gaps(near, target, self.scale), zero)
+        result[rows] = np.maximum(short, (near != target).any(axis=1) * _LEAST)
+        return result
 
     def gaps(self, target: np.ndarray) -> np.ndarray:
         return scaled_gaps(self.points, target, self.scale)
@@ -82,7 +91,7 @@ class CarefulRuler(Ruler):
     @np.errstate(all="ignore")
     def _error(self, target: np.ndarray, distance: np.ndarray | float) -> np.ndarray | float:
         size = np.abs(self._map(target)).max() if self._has_scale or self._normalize else 0.0
-        return _ROUNDING * (np.abs(distance) + size) + 1e-320
+        return _ROUNDING * (np.abs(distance) + size) + 1000 * _LEAST
 
     def margin(self, target: np.ndarray, distance: np.ndarray | float) -> np.ndarray | float:
         if not self._has_scale:
@@ -102,23 +111,29 @@ class CarefulRuler(Ruler):
         if len(sure) + len(close) > count:
             # Rows far apart are truly tied. Among rows near each other, rounding hides the order.
             tied = self.points[close]
+            if worst:  # an objective that decides no row's value sets no rows apart
+                is_idle = (scaled_gaps(tied, target, self.scale) < last - 2 * error).all(axis=0)
+                tied[:, is_idle] = tied[0, is_idle]
             apart = scaled_gaps(tied.max(axis=0), tied.min(axis=0), self.scale).max()
-            if apart <= max(8 * np.sqrt(error) * np.sqrt(abs(last) + error), 1e6 * error):
+            blur = max(8 * np.sqrt(error) * np.sqrt(abs(last) + error), 1e6 * error)
+            if apart <= blur or abs(last) < TINY:
                 close = close[self._exact_order(tied, target, worst)]
             elif not self._has_scale:
                 return super().least(values, rows, count, target, worst)
         return np.concatenate([sure, close])[:count]
 
     def _exact_order(self, points: np.ndarray, target: np.ndarray, worst: bool) -> np.ndarray:
-        if points.size > _MOST_EXACT:
+        distinct, place = np.unique(points, axis=0, return_inverse=True)
+        if distinct.size > _MOST_EXACT:
             raise ValueError(
                 f"{len(points):,} rows are equally far from the reference point or the center, as "
                 "far as floating point can tell. Move the reference point nearer to the rows, or "
                 "subtract a large offset from the objectives."
             )
         exact = np.frompyfunc(Fraction, 1, 1)
-        gaps = (exact(points) - exact(target)) / exact(self.scale)
-        return np.argsort(gaps.max(axis=1) if worst else (gaps * gaps).sum(axis=1), kind="stable")
+        gaps = (exact(distinct) - exact(target)) / exact(self.scale)
+        values = gaps.max(axis=1) if worst else (gaps * gaps).sum(axis=1)
+        return np.argsort(values[place.ravel()], kind="stable")
 
     @np.errstate(all="ignore")
     def pool(self, rows: np.ndarray, by_range: bool) -> np.ndarray:

@@ -113,7 +113,7 @@ def locate(
         is_closed = is_closed or radius == np.inf
         inside = distance <= radius + margin if is_closed else distance < radius - margin
         inside[center] = True
-    return center, distance, inside
+    return center, distance, np.asarray(inside)
 
 
 def around_center(points: np.ndarray, ref_point: np.ndarray) -> tuple[int, np.ndarray]:

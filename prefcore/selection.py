@@ -274,7 +274,9 @@ def choose(
             for finding in _doubts.outliers(F, points, kept)
         ]
     elif scale is None and not (normalize or by_range):
-        doubts += _doubts.unequal_ranges(front)
+        for doubt in _doubts.unequal_ranges(front):
+            causes = (f" Note that {finding}." for finding in _doubts.outliers(F, points, kept))
+            doubts.append(doubt + "".join(causes))
     for doubt in doubts:
         warn(doubt, ScaleWarning)
     if region == "dominance":

@@ -38,6 +38,8 @@ __all__ = [
     "ranges",
     "rmead2_step",
     "roi",
+    "roi_achievement",
+    "roi_dominance",
     "select",
     "shuffled",
     "sort_into_fronts",
@@ -115,6 +117,34 @@ def roi(front: Array, z: Array, radius: float) -> Array:
     center = front[nearest(front, z)]
     distance = norm(front - center, axis=1)
     return np.flatnonzero((distance < radius) | (distance == 0))  # the center is always in
+
+
+def roi_achievement(front: Array, z: Array, radius: float) -> Array:
+    """Return the rows around the one whose worst shortfall from z is least.
+
+    This is ROI-A of Tanabe and Li (arXiv:2301.12148), with equal weights.
+
+    Examples
+    --------
+    >>> roi_achievement(np.array([[3, 41], [3.4, 20], [9, 10]]), np.array([4, 40]), 0.1)
+    array([1])
+    """
+    center = front[(front - z).max(axis=1).argmin()]
+    return np.flatnonzero(norm(front - center, axis=1) <= radius)
+
+
+def roi_dominance(front: Array, z: Array) -> Array:
+    """Return the rows that z dominates or, if there are none, those that dominate z.
+
+    This is ROI-P of Tanabe and Li (arXiv:2301.12148). It can be empty.
+
+    Examples
+    --------
+    >>> roi_dominance(np.array([[0, 3], [1, 2], [2, 1]]), np.array([1, 0]))
+    array([1, 2])
+    """
+    behind = dominates(z, front)
+    return np.flatnonzero(behind if behind.any() else dominates(front, z))
 
 
 def igd(F: Array, S: Array) -> float:

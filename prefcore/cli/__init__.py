@@ -21,6 +21,15 @@ __all__ = ["main"]
 _MISTAKE = 2
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
+# The library's messages name its arguments, where a user of the command needs flags.
+_FLAGS = {
+    "normalize=True": "--normalize",
+    "keep_center=True": "--keep-center",
+    "ref_point=": "--ref",
+    "radius=": "--radius",
+    "region=": "--region",
+    "scale=": "--scale",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,11 +55,13 @@ def _build_parser() -> argparse.ArgumentParser:
 
 
 def _say(message: str) -> None:
+    for argument, flag in _FLAGS.items():
+        message = re.sub(rf"(?<= ){argument}(?=[ .]|$)", flag, message)
     print(f"prefcore: {message}", file=sys.stderr)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    _say(f"warning: {message}".replace("normalize=True", "--normalize"))
+    _say(f"warning: {message}")
 
 
 def _describe(error: Exception) -> str:

@@ -10,10 +10,12 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from prefcore import Selection
     from prefcore.files import SolutionFile
 
 _READING = ("drop_invalid", "delimiter", "decimal", "encoding", "header", "skip_rows", "comments")
+
+# One number per objective: in their order, or by their names.
+Values = list[float] | dict[str, float]
 
 
 def point(text: str) -> list[float]:
@@ -34,6 +36,27 @@ def point(text: str) -> list[float]:
     )
 
 
+def values(text: str) -> Values:
+    """Parse a point, or `cost=1800,mass=17`. A name may hold anything but `=`."""
+    if "=" not in text:
+        return point(text)
+    mark = ";" if re.search(r"=[^=]*\d\s*;[^=]*=", text) else ","
+    pair = rf"\s*([^=]*[^=\s])\s*=([^={mark}]+)(?:{mark}|$)"
+    with suppress(argparse.ArgumentTypeError):
+        pairs = re.findall(pair, text) if re.fullmatch(f"(?:{pair})+", text) else []
+        named = {name.strip("\"'"): point(f"{value};0")[0] for name, value in pairs}
+        if pairs and len(named) == len(pairs):
+            return named
+    raise argparse.ArgumentTypeError(
+        f"{text!r} does not give each name once, with a finite number and no unit, as in "
+        "cost=1800,mass=17"
+    )
+
+
+def radius(text: str) -> float | Values:
+    return values(text) if re.search(r"[=,;]|\d\s+\S", text) else at_least(0, float)(text)
+
+
 def at_least(least: int, kind: type = int) -> Callable[[str], Any]:
     def parse(text: str) -> Any:
         with suppress(ValueError):
@@ -45,33 +68,61 @@ def at_least(least: int, kind: type = int) -> Callable[[str], Any]:
     return parse
 
 
-def add_region_flags(parser: argparse.ArgumentParser, *, required: bool) -> None:
-    parser.add_argument("file", metavar="FILE", help="the solutions, one a row; - is stdin")
-    parser.add_argument(
+def add_region_flags(parser: argparse.ArgumentParser) -> None:
+    from prefcore.region import REGIONS
+
+    add = parser.add_argument
+    add("file", metavar="FILE", help="the solutions, one a row; - is stdin")
+    add(
         "--ref",
-        type=point,
+        type=values,
         action="append",
-        required=required,
         metavar="Z1,Z2,...",
-        help="the reference point, in the file's units; repeat the flag for several points",
+        help="the reference point, in the file's units: 1800,17 or cost=1800,mass=17; repeat the "
+        "flag for several points, or leave it out to use the whole front",
     )
-    parser.add_argument(
+    add("--maximize", metavar="COLS", default=(), help="the objectives where larger is better")
+    add(
+        "--region",
+        choices=REGIONS,
+        default="closest",
+        help="the region of interest, or ROI: around the row closest to the reference point "
+        "(default); around the row with the least worst shortfall, which meets the wish if any "
+        "does; or all rows that dominate the point or are dominated by it",
+    )
+    add = parser.add_argument_group(
+        "units (if the objectives' differ, give one of these)"
+    ).add_argument
+    add(
         "--radius",
-        type=at_least(0, float),
+        type=radius,
         default=0.1,
-        help="radius of the region of interest, or ROI (default: %(default)s)",
+        metavar="R|T1,T2,...",
+        help="a tolerance per objective, in its own unit: cost=200,mass=2 means within 200 euros "
+        "and 2 kg of the center; or one number, the ROI's radius (default: %(default)s)",
     )
-    parser.add_argument(
-        "--maximize", metavar="COLS", default=(), help="the objectives where larger is better"
+    add(
+        "--scale",
+        type=values,
+        metavar="S1,S2,...",
+        help="what counts as one unit of each objective, for distances and the radius",
     )
-    parser.add_argument(
+    add(
         "--normalize",
         action="store_true",
-        help="measure distances and the radius as fractions of each objective's range",
+        help="if you know neither: take the front's ranges as the scale, which one extreme row "
+        "can distort",
     )
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--where",
+        action="append",
+        metavar="LIMIT",
+        help='use only the rows that meet a limit, such as "grade >= 80" or "material != steel"; '
+        "repeat the flag for several",
+    )
     group = parser.add_argument_group("reading the file (needed only where it leaves doubt)")
     add = group.add_argument
     add("--objectives", metavar="COLS", help="columns by name or number from 1: cost,mass or 2,3")
@@ -85,7 +136,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="a workbook's sheet, by name or number from 1")
 
 
-def count_objectives(ref_points: list[list[float]] | None) -> int | None:
+def count_objectives(ref_points: list[Values] | None) -> int | None:
     lengths = sorted({len(ref_point) for ref_point in ref_points or []})
     if len(lengths) > 1:
         raise ValueError(
@@ -108,12 +159,65 @@ def read(file: Any, arguments: argparse.Namespace, n_obj: int | None) -> "Soluti
 
     return read_solutions(
         file,
-        arguments.objectives,
+        _names(arguments) if arguments.objectives is None else arguments.objectives,
         n_obj=n_obj,
+        where=arguments.where,
         maximize=getattr(arguments, "maximize", ()),
         sheet=arguments.sheet,
         **{name: getattr(arguments, name) for name in _READING},
     )
+
+
+def _names(arguments: argparse.Namespace) -> list[str] | None:
+    """Return the names in the reference point, which say what the objectives are."""
+    flags = vars(arguments)
+    given = flags.get("ref") or [flags.get("radius"), flags.get("scale")]
+    return next((list(each) for each in given if isinstance(each, dict)), None)
+
+
+def read_with_options(arguments: argparse.Namespace) -> tuple["SolutionFile", dict[str, Any]]:
+    """Read FILE, and turn the flags of `add_region_flags` into the library's arguments."""
+    from prefcore._units import as_units
+
+    refs = arguments.ref or []
+    # With --objectives, a name that --ref lacks is reported as such.
+    counted = [ref for ref in refs if isinstance(ref, list) or arguments.objectives is None]
+    solutions = read(source(arguments.file), arguments, count_objectives(counted))
+    options = {
+        "ref_point": [in_order(ref, "--ref", solutions, arguments) for ref in refs] or None,
+        "radius": in_order(arguments.radius, "--radius", solutions, arguments),
+        "scale": in_order(arguments.scale, "--scale", solutions, arguments),
+        "normalize": arguments.normalize,
+        "maximize": solutions.maximize,
+        "region": arguments.region,
+    }
+    as_units(options["radius"], options["scale"], arguments.normalize, len(solutions.objectives))
+    return solutions, options
+
+
+def in_order(
+    given: Any, flag: str, solutions: "SolutionFile", arguments: argparse.Namespace
+) -> Any:
+    """Return a flag's values in the order of the objectives."""
+    from prefcore.files.columns import resolve
+
+    table, objectives = solutions._table, list(solutions.objectives)
+    if isinstance(given, list) and arguments.objectives is None and (names := _names(arguments)):
+        columns = resolve(table, names, flag)
+        if columns != sorted(columns):
+            raise ValueError(
+                f"{flag} could follow the order of the names, or that of the file's columns. "
+                f"Name its values too, as in {flag} {names[0]}={given[0]:g},..."
+            )
+    if not isinstance(given, dict):
+        return given
+    labels = [table.label(j) for j in resolve(table, list(given), flag)]
+    if sorted(labels) != sorted(objectives) or len(set(labels)) < len(labels):
+        raise ValueError(
+            f"{flag} names {labels}, but the objectives are {objectives}. Give one value for each."
+        )
+    by_label = dict(zip(labels, given.values(), strict=True))
+    return [by_label[name] for name in objectives]
 
 
 def check_output(path: str, *inputs: str) -> None:
@@ -129,29 +233,3 @@ def check_output(path: str, *inputs: str) -> None:
         raise ValueError(f"Cannot write {path}: permission denied. Choose another place.")
     for name in inputs:
         check_distinct(path, 0 if name == "-" else name)
-
-
-def tell(*lines: str) -> None:
-    print(*lines, sep="\n", file=sys.stderr)
-
-
-def describe_file(solutions: "SolutionFile") -> list[str]:
-    objectives = ", ".join(
-        f"{name if name.isprintable() else repr(name)} ({'max' if maximized else 'min'})"
-        for name, maximized in zip(solutions.objectives, solutions.maximize, strict=True)
-    )
-    return [f"Rows read: {solutions.n_read}", *solutions.notes, f"Objectives: {objectives}"]
-
-
-def describe_selection(selection: "Selection", k: int) -> list[str]:
-    outside = len(set(selection.rows.tolist()) - set(selection.in_roi.tolist()))
-    if outside:
-        origin = f"with {outside} added from outside the ROI, the nearest to its center"
-    else:
-        origin = "none added from outside the ROI"
-    shortfall = " (all that are non-dominated)" if len(selection.rows) < k else ""
-    return [
-        f"Non-dominated: {len(selection.non_dominated)}",
-        f"Inside the ROI: {len(selection.in_roi)}",
-        f"Chosen: {len(selection.rows)}{shortfall}, {origin}",
-    ]

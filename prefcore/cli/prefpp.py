@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Any
 
-from prefcore.cli import _shared
+from prefcore.cli import _account, _shared
 
 
 def add_parser(subparsers: Any) -> None:
@@ -23,7 +23,9 @@ def add_parser(subparsers: Any) -> None:
     add("-pset_size", type=whole, default=100, metavar="K", help="(default: %(default)s)")
     add("-roi_radius", type=real, default=0.1, metavar="R", help="(default: %(default)s)")
     add("--seed", type=_shared.at_least(0), default=0, metavar="N", help="(default: %(default)s)")
-    add("--normalize", action="store_true", help="as for select; the original has no such flag")
+    ours = "as for select; the original has no such flag"
+    add("--scale", type=_shared.point, metavar="S1,S2,...", help=ours)
+    add("--normalize", action="store_true", help=ours)
     _shared.add_reading_flags(parser)
     parser.set_defaults(handler=_prefpp)
 
@@ -37,16 +39,13 @@ def _prefpp(arguments: argparse.Namespace) -> None:
         _shared.check_output(output, arguments.res_file_path, arguments.pref_point_file_path)
     ref_point = _read_ref_point(arguments.pref_point_file_path, arguments.n_obj)
     solutions = _shared.read(_shared.source(arguments.res_file_path), arguments, len(ref_point))
-    selection = explain_selection(
-        solutions.F,
-        ref_point,
-        k,
-        arguments.roi_radius,
-        maximize=solutions.maximize,
-        normalize=arguments.normalize,
-        seed=arguments.seed,
+    options = {"k": k, "radius": arguments.roi_radius, "maximize": solutions.maximize}
+    options |= {name: getattr(arguments, name) for name in ("scale", "normalize", "seed")}
+    selection = explain_selection(_account.NamedRows(solutions), ref_point, **options)
+    _account.tell(
+        *_account.describe_file(solutions),
+        *_account.describe_selection(solutions, selection, options),
     )
-    _shared.tell(*_shared.describe_file(solutions), *_shared.describe_selection(selection, k))
     text = "".join(",".join(map(repr, f)) + "\n" for f in solutions.F[selection.rows].tolist())
     if output == "-":
         sys.stdout.write(text)

@@ -6,10 +6,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from prefcore.cli import _shared
+from prefcore.cli import _account, _shared
 
 if TYPE_CHECKING:
     from prefcore.files import SolutionFile
+
+_SUFFIXES = {"closest": "C", "achievement": "A", "dominance": "P"}
 
 
 def add_parser(subparsers: Any) -> None:
@@ -20,7 +22,7 @@ def add_parser(subparsers: Any) -> None:
         "use the whole front. With --ref, IGD-C and IGD+-C use its region of interest.",
         epilog="example: prefcore score chosen.csv --front front.csv --ref 0.6,0.4",
     )
-    _shared.add_region_flags(parser, required=False)
+    _shared.add_region_flags(parser)
     against = parser.add_mutually_exclusive_group(required=True)
     against.add_argument("--front", metavar="FILE", help="points on the true or best known front")
     against.add_argument("--problem", metavar="NAME", help="a built-in problem, such as DTLZ2")
@@ -32,41 +34,49 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _score(arguments: argparse.Namespace) -> None:
-    n_obj = _shared.count_objectives(arguments.ref)
-    scores = (_against_file if arguments.problem is None else _against_problem)(arguments, n_obj)
+    if arguments.ref is None and arguments.region != "closest":
+        raise ValueError("--region needs a reference point. Give --ref.")
+    scores = (_against_file if arguments.problem is None else _against_problem)(arguments)
     print("indicator,value", *(f"{name},{value!r}" for name, value in scores.items()), sep="\n")
 
 
-def _against_file(arguments: argparse.Namespace, n_obj: int | None) -> dict[str, float]:
+def _against_file(arguments: argparse.Namespace) -> dict[str, float]:
     import prefcore as pc
-    from prefcore.region import extent
+    from prefcore._kernels.geometry import extent
+    from prefcore._units import as_units
 
     if arguments.file == arguments.front == "-":
         raise ValueError("FILE and --front cannot both be standard input. Name a file for one.")
-    solutions = _shared.read(_shared.source(arguments.file), arguments, n_obj)
+    solutions, options = _shared.read_with_options(arguments)
     front_file = _read_front(arguments, solutions)
-    _shared.tell(
-        *_shared.describe_file(solutions),
+    _account.tell(
+        *_account.describe_file(solutions),
         f"Front: {len(front_file)} points ({', '.join(front_file.objectives)})",
         *front_file.notes,
+        _account.describe_units(solutions, options, extent(front_file.F)[1]),
     )
-    F, front, maximize = solutions.F, front_file.F, solutions.maximize
-    scale = extent(front)[1] if arguments.normalize else 1.0
-    scores = {
-        "IGD": pc.igd(F / scale, front / scale, maximize=maximize),
-        "IGD+": pc.igd_plus(F / scale, front / scale, maximize=maximize),
+    F, front = solutions.F, front_file.F
+    _, scale = as_units(options["radius"], options["scale"], arguments.normalize, F.shape[1])
+    whole: dict[str, Any] = {
+        "maximize": solutions.maximize,
+        "scale": scale,
+        "normalize": arguments.normalize,
     }
-    if arguments.ref:
-        for name, indicator in (("IGD-C", pc.igd_c), ("IGD+-C", pc.igd_plus_c)):
-            scores[name] = indicator(
-                F,
-                front,
-                arguments.ref,
-                arguments.radius,
-                maximize=maximize,
-                normalize=arguments.normalize,
-            )
-    return scores
+    scores = {
+        "IGD": pc.igd(F, front, **whole),
+        "IGD+": pc.igd_plus(F, front, **whole),
+    }
+    return scores | (_in_region(solutions, front, options) if arguments.ref else {})
+
+
+def _in_region(solutions: "SolutionFile", front: Any, options: dict[str, Any]) -> dict[str, float]:
+    from prefcore import igd_c, igd_plus_c
+
+    suffix = _SUFFIXES[options["region"]]
+    return {
+        f"IGD-{suffix}": igd_c(solutions.F, front, **options),
+        f"IGD+-{suffix}": igd_plus_c(solutions.F, front, **options),
+    }
 
 
 def _read_front(arguments: argparse.Namespace, solutions: "SolutionFile") -> "SolutionFile":
@@ -89,6 +99,7 @@ def _read_front(arguments: argparse.Namespace, solutions: "SolutionFile") -> "So
         except ValueError:
             # Flags meant for FILE could misread the front, so they apply only where it needs them.
             flags = {**vars(arguments), "objectives": objectives, "maximize": ()}
+            flags |= dict.fromkeys(("where", "ref", "radius", "scale"))
             return _shared.read(file(), argparse.Namespace(**flags), n_obj)
 
     # The same names in another order must not swap the objectives.
@@ -101,27 +112,31 @@ def _read_front(arguments: argparse.Namespace, solutions: "SolutionFile") -> "So
         raise ValueError(str(error).replace("--objectives", "--front-objectives")) from None
 
 
-def _against_problem(arguments: argparse.Namespace, n_obj: int | None) -> dict[str, float]:
+def _against_problem(arguments: argparse.Namespace) -> dict[str, float]:
     import numpy as np
 
     import prefcore as pc
     from prefcore.problems import get_problem
 
-    if arguments.maximize or arguments.normalize or arguments.front_objectives:
+    has_units = arguments.normalize or arguments.scale or not isinstance(arguments.radius, float)
+    if arguments.maximize or has_units or arguments.front_objectives:
         raise ValueError(
             "a built-in problem is minimized and has its own scale. Leave out --maximize, "
-            "--normalize and --front-objectives, or use --front."
+            "--scale, --normalize, tolerances and --front-objectives, or use --front."
         )
-    solutions = _shared.read(_shared.source(arguments.file), arguments, n_obj)
+    solutions, options = _shared.read_with_options(arguments)
     problem = get_problem(arguments.problem, len(solutions.objectives))
     targets = {"": problem.front()}
-    if arguments.ref:
-        regions = [problem.roi_points(ref_point, arguments.radius) for ref_point in arguments.ref]
+    if arguments.ref and arguments.region == "closest":
+        regions = [problem.roi_points(wish, arguments.radius) for wish in options["ref_point"]]
         targets["-C"] = np.concatenate(regions)
-    _shared.tell(*_shared.describe_file(solutions))
+    _account.tell(*_account.describe_file(solutions))
     indicators: dict[str, Callable[..., float]] = {"IGD": pc.igd, "IGD+": pc.igd_plus}
-    return {
+    scores = {
         name + suffix: indicator(solutions.F / problem.scale, points / problem.scale)
         for suffix, points in targets.items()
         for name, indicator in indicators.items()
     }
+    if arguments.region != "closest":
+        scores |= _in_region(solutions, targets[""], options | {"scale": problem.scale})
+    return scores

@@ -8,13 +8,16 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from prefcore.cli import _shared
+import numpy as np
+
+from prefcore.cli import _account, _shared
 
 if TYPE_CHECKING:
     from prefcore import Selection
     from prefcore.files import SolutionFile
 
 _PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+_CHOICES = ("k", "keep_center", "keep_ties", "method", "seed")
 
 
 def add_parser(subparsers: Any) -> None:
@@ -25,11 +28,14 @@ def add_parser(subparsers: Any) -> None:
         help="pick k solutions from a file, near a reference point",
         description="Pick k non-dominated rows that represent the region around a reference point. "
         "They go to standard output as CSV, and a short account goes to standard error.",
-        epilog="example: prefcore select designs.csv --ref 0.6,0.4 -k 10 --objectives cost,mass",
+        epilog="example: prefcore select designs.csv --ref cost=1800,mass=17 "
+        "--radius cost=200,mass=2 -k 5",
     )
-    _shared.add_region_flags(parser, required=True)
+    _shared.add_region_flags(parser)
     add = parser.add_argument
     add("-k", type=_shared.at_least(1), default=100, help="rows to pick (default: %(default)s)")
+    add("--keep-center", action="store_true", help="make sure of the row at the ROI's center")
+    add("--keep-ties", action="store_true", help="also write the rows that equal a chosen one")
     add(
         "--method",
         choices=list(SUBSET_METHODS),
@@ -38,6 +44,8 @@ def add_parser(subparsers: Any) -> None:
     )
     add("--seed", type=_shared.at_least(0), default=0, metavar="N", help="(default: %(default)s)")
     add("-o", "--output", metavar="OUT", default="-", help="a .csv, .tsv, .xlsx or .parquet file")
+    add("--verbatim", action="store_true", help="in OUT, put no apostrophe before text like =A1")
+    add("--explain", action="store_true", help="add columns: distances, in the ROI, meets the wish")
     add("--plot", metavar="PNG", help="draw the choice into a .png, .pdf or .svg file")
     _shared.add_reading_flags(parser)
     parser.set_defaults(handler=_select)
@@ -47,25 +55,33 @@ def _select(arguments: argparse.Namespace) -> None:
     from prefcore import explain_selection
 
     _check_outputs(arguments)
-    n_obj = _shared.count_objectives(arguments.ref)
-    solutions = _shared.read(_shared.source(arguments.file), arguments, n_obj)
-    selection = explain_selection(
-        solutions.F,
-        arguments.ref,
-        arguments.k,
-        arguments.radius,
-        maximize=solutions.maximize,
-        normalize=arguments.normalize,
-        method=arguments.method,
-        seed=arguments.seed,
-    )
+    if arguments.ref is None and arguments.explain:
+        raise ValueError("--explain tells how rows stand to a reference point. Give --ref.")
+    solutions, options = _shared.read_with_options(arguments)
+    options |= {name: getattr(arguments, name) for name in _CHOICES}
+    selection = explain_selection(_account.NamedRows(solutions), **options)
     if arguments.plot is not None:
-        _plot(solutions, selection, arguments)
-    _shared.tell(
-        *_shared.describe_file(solutions), *_shared.describe_selection(selection, arguments.k)
+        _plot(solutions, selection, options["ref_point"], arguments.plot)
+    _account.tell(
+        *_account.describe_file(solutions),
+        *_account.describe_selection(solutions, selection, options),
     )
     target = sys.stdout.buffer if arguments.output == "-" else arguments.output
-    solutions.write(target, selection.rows)
+    extra = _explanation(selection) if arguments.explain else None
+    if count := solutions.write(target, selection.rows, extra=extra, verbatim=arguments.verbatim):
+        _account.tell(
+            f"Cells kept as text: {count}, with an apostrophe in front, or a spreadsheet would run "
+            "them as formulas. --verbatim writes them as they are."
+        )
+
+
+def _explanation(selection: "Selection") -> dict[str, Any]:
+    return {
+        "distance_to_ref": [float(f"{each:.6g}") for each in selection.distance_to_ref],
+        "distance_to_center": [float(f"{each:.6g}") for each in selection.distance_to_center],
+        "inside_roi": np.isin(selection.rows, selection.in_roi),
+        "meets_wish": np.isin(selection.rows, selection.meets_wish),
+    }
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
@@ -82,7 +98,7 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
             raise ValueError("-o and --plot name the same file. Give each its own.")
 
 
-def _plot(solutions: "SolutionFile", selection: "Selection", arguments: argparse.Namespace) -> None:
+def _plot(solutions: "SolutionFile", selection: "Selection", ref_points: Any, path: str) -> None:
     import matplotlib
 
     matplotlib.use("agg")
@@ -94,15 +110,15 @@ def _plot(solutions: "SolutionFile", selection: "Selection", arguments: argparse
     figure = plot_selection(
         solutions.F,
         selection.rows,
-        arguments.ref,
+        ref_points,
         labels=solutions.objectives,
         maximize=solutions.maximize,
     )
     image = io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
-        figure.savefig(image, format=Path(arguments.plot).suffix[1:].lower(), dpi=150)
+        figure.savefig(image, format=Path(path).suffix[1:].lower(), dpi=150)
     plt.close(figure)
-    save(arguments.plot, image.getvalue())
+    save(path, image.getvalue())
     # matplotlib warns once for each letter that its font lacks.
     if caught:
         warnings.warn(f"in the plot: {caught[0].message}", stacklevel=1)

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
+from prefcore._names import PerObjective, by_position
 from prefcore._validation import as_points, as_ref_points
 from prefcore.plots.style import BLACK, BLUE, GRAY, LIGHT_GRAY, literal, styled
 from prefcore.selection import non_dominated
@@ -25,10 +26,10 @@ _LONGEST_LABEL = 40
 def plot_selection(
     F: ArrayLike,
     chosen: ArrayLike,
-    ref_point: ArrayLike | None = None,
+    ref_point: PerObjective | None = None,
     *,
     labels: Sequence[str] | None = None,
-    maximize: ArrayLike = False,
+    maximize: PerObjective = False,
 ) -> Figure:
     """Draw chosen solutions over the non-dominated ones.
 
@@ -42,7 +43,7 @@ def plot_selection(
     chosen : array_like of shape (k,) or (k, n_obj)
         Row positions in `F`, as `prefcore.select` returns them, or objective values.
     ref_point : array_like of shape (n_obj,) or (n_ref_points, n_obj), optional
-        The reference point or points.
+        The reference point or points. With a DataFrame, names work as in `prefcore.select`.
     labels : list of str, optional
         The objectives' names, printed as they stand. By default the columns of a DataFrame, or
         f1, f2 and so on.
@@ -60,6 +61,7 @@ def plot_selection(
     >>> figure.axes[0].get_xlabel()
     'cost'
     """
+    F, ref_point, maximize = by_position(F, ref_point=ref_point, maximize=maximize)
     points = as_points(F)
     n_obj = points.shape[1]
     picked = _picked(points, chosen)

@@ -47,6 +47,17 @@ def lines_of(rows):
         ("--ref -0.5,-1e-1", {"ref_point": [-0.5, -0.1]}),
         ("--ref=-.5,2", {"ref_point": [-0.5, 2]}),
         ("--ref 0,6;0,4", {}),
+        ("", {"ref_point": None}),
+        ("--ref Mass=0.4,cost=0.6 --objectives cost,mass", {}),
+        ("--ref cost=0,6;mass=0,4", {}),
+        ("--ref 0.6,0.4 --scale mass=3,cost=1", {"scale": [1, 3]}),
+        ("--ref mass=0.4,cost=0.6 --radius cost=0.1,mass=0.3", {"radius": [0.1, 0.3]}),
+        (
+            "--ref 0.6,0.4 --radius 0.1,0.3 --keep-center",
+            {"radius": [0.1, 0.3], "keep_center": True},
+        ),
+        ("--ref 0.6,0.4 --region achievement", {"region": "achievement"}),
+        ("--ref 0.6,0.4 --region dominance", {"region": "dominance"}),
         ("--ref 0.1,0.9 --ref 0.9,0.1", {"ref_point": [[0.1, 0.9], [0.9, 0.1]]}),
     ],
 )
@@ -58,12 +69,36 @@ def test_select_prints_the_librarys_rows_as_they_were(run, flags, arguments):
 def test_the_account(run):
     center = FRONT[np.linalg.norm(FRONT - [0.6, 0.4], axis=1).argmin()]
     inside = (np.linalg.norm(FRONT - center, axis=1) <= 0.1).sum()
-    assert run(f"{SELECT} -k 5").err.endswith(
+    assert run(f"{SELECT} -k 5").err.startswith(
         "Rows read: 400\nObjectives: cost (min), mass (min)\nNon-dominated: 200\n"
         f"Inside the ROI: {inside}\nChosen: 5, none added from outside the ROI\n"
     )
     assert f"with {40 - inside} added from outside" in run(f"{SELECT} -k 40").err
     assert "Chosen: 200 (all that are non-dominated)" in run(f"{SELECT} -k 999").err
+
+
+def test_names_choose_the_objectives_and_explain_adds_columns(run, tmp_path):
+    (tmp_path / "t.csv").write_text(
+        'id,"cost, EUR",t,mass\n1,1600,7,15\n2,2200,8,12\n3,9000,1,20\n'
+    )
+    flags = "select t.csv --ref 2=1600,mass=18 --radius 2=200,mass=3 --explain"
+    out, err = run(flags)
+    assert out.splitlines() == [
+        'id,"cost, EUR",t,mass,distance_to_ref,distance_to_center,inside_roi,meets_wish',
+        "1,1600,7,15,1.0,0.0,True,True",
+        f"2,2200,8,12,{13**0.5:.6g},{10**0.5:.6g},False,False",
+    ]
+    assert "Units: your tolerances (cost, EUR=200, mass=3)" in err
+    assert "Center: line 2 (id 1), with cost, EUR=1600, mass=15; chosen" in err
+    assert main(["select", "t.csv", "--ref", "cost, EUR = 1600, mass = 18"]) == 0
+
+
+def test_formulas_stay_text_in_a_file_unless_verbatim(run, tmp_path):
+    (tmp_path / "t.csv").write_text("name,a,b\n=1+1,-1,2\n")
+    assert "Cells kept as text: 1" in run("select t.csv -o out.csv").err
+    assert (tmp_path / "out.csv").read_text().endswith("\n'=1+1,-1,2\n")
+    assert "as text" not in run("select t.csv -o out.csv --verbatim").err
+    assert (tmp_path / "out.csv").read_text() == (tmp_path / "t.csv").read_text()
 
 
 def test_standard_input_and_an_output_file(run, monkeypatch, tmp_path):
@@ -80,14 +115,29 @@ def test_standard_input_and_an_output_file(run, monkeypatch, tmp_path):
 def test_the_scale_warning_names_the_flag(run, tmp_path):
     (tmp_path / "wide.csv").write_text("0,1000\n1,0\n")
     warning = run("select wide.csv --ref 0,0").err.splitlines()[0]
-    assert warning.startswith("prefcore: warning:") and "--normalize" in warning
+    assert warning.startswith("prefcore: warning:") and "=" not in warning
+    assert warning.index("--radius") < warning.index("--scale") < warning.index("--normalize")
 
 
 @pytest.mark.parametrize(
     ("command", "message"),
     [
         ("", "required"),
-        ("select in.csv", "--ref"),
+        ("select in.csv --keep-center", "--keep-center need a reference point. Give --ref."),
+        ("select in.csv --explain", "--ref"),
+        ("score in.csv --problem DTLZ2 --region dominance", "--ref"),
+        (f"{SELECT} --scale 1,2 --normalize", "--scale and --normalize each set the units"),
+        (f"{SELECT} --scale 1,2 --radius 1,2", "each set the units"),
+        (f"{SELECT} --scale 1,2,3", "2 in all"),
+        (f"{SELECT} --radius 1,0", "positive"),
+        (f"{SELECT} --scale cost=1", "one value for each"),
+        (f"{SELECT} --scale cost=1,speed=2", "'speed'"),
+        ("select in.csv --ref cost=1,cost=2", "each name once"),
+        ("select in.csv --ref cost=1,2", "each name once"),
+        ("select in.csv --ref cost=1,mass=2kg", "no unit"),
+        ("select in.csv --ref cost=1 --objectives cost,mass", "one value for each"),
+        ("select in.csv --ref mass=1,cost=2 --scale 1,9", "Name its values too"),
+        ("score in.csv --problem DTLZ2 --scale 1,2", "Leave out"),
         ("select absent.csv --ref 1,2", "absent.csv: No such file"),
         ("select in.csv --ref 1,x", "not a point"),
         ("select in.csv --ref 1,nan", "not a point"),
@@ -139,7 +189,7 @@ def test_a_closed_pipe_is_no_error_message(run):
     command = [sys.executable, "-m", "prefcore", *SELECT.split()]
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, text=True)
     os.close(writer)
-    assert done.returncode == 141 and done.stderr.endswith("center\n")
+    assert done.returncode == 141 and done.stderr.splitlines()[-1].startswith("Meet the wish")
 
 
 def test_ctrl_c(run, monkeypatch):
@@ -170,6 +220,19 @@ def test_score_against_a_file(run, header):
         "IGD": pc.igd(F / scale, front / scale),
         "IGD+": pc.igd_plus(F / scale, front / scale, maximize=[False, True]),
     }
+
+
+@pytest.mark.parametrize(("region", "letter"), [("achievement", "A"), ("dominance", "P")])
+def test_score_in_units_and_regions_limits_only_the_scored_file(run, region, letter):
+    np.savetxt("front.csv", FRONT, delimiter=",", header="cost,mass", comments="")
+    flags = f"--ref cost=0.6,mass=0.4 --region {region}"
+    command = f"score in.csv --front front.csv {flags} --radius cost=0.1,mass=0.3 --where cost<0.7"
+    found, rows = scores(run(command).out), F[F[:, 0] < 0.7]
+    assert found["IGD"] == pc.igd(rows, FRONT, scale=[0.1, 0.3])
+    assert found[f"IGD-{letter}"] == pc.igd_c(rows, FRONT, [0.6, 0.4], [0.1, 0.3], region=region)
+    found = scores(run(f"score in.csv --problem DTLZ2 {flags}").out)
+    front = pc.dtlz(2, n_obj=2).front()
+    assert found[f"IGD+-{letter}"] == pc.igd_plus_c(F, front, [0.6, 0.4], region=region)
 
 
 def test_score_against_a_problem(run):
