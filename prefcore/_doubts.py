@@ -50,7 +50,10 @@ def outliers(table: Any, points: np.ndarray, kept: np.ndarray) -> Iterator[str]:
 def _apart(values: np.ndarray) -> tuple[np.ndarray, float]:
     """Return up to three rows at one end that make most of the range, and their share of it."""
     n = len(values)
-    order = np.argsort(values, kind="stable")
+    order = np.arange(n)
+    if n > 8:  # only the ends matter
+        order = np.argpartition(values, [3, n - 4])[[0, 1, 2, 3, -4, -3, -2, -1]]
+    order = order[np.argsort(values[order], kind="stable")]
     halves = values[order] / 2
     span = float(halves[-1] - halves[0])
     for count in range(1, min(3, max(1, n // 5)) + 1) if n > 2 and span else ():
@@ -67,21 +70,23 @@ def _apart(values: np.ndarray) -> tuple[np.ndarray, float]:
 
 
 def far_values(
-    table: Any, points: np.ndarray, wishes: np.ndarray, signs: np.ndarray
+    table: Any, points: np.ndarray, wishes: np.ndarray, signs: np.ndarray, scale: np.ndarray | None
 ) -> Iterator[str]:
     """Say which reference values look as if they were in another unit than their objective."""
     lows, highs = _bounds(points)
     for wish in wishes:
-        # To ask for far too much of everything is a way to say "as good as possible".
-        is_utopian = (wish * signs < np.where(signs > 0, lows, np.negative(highs))).all()
+        # Zero, or next to it in every objective, is a way to say "as little as possible".
+        is_origin = (np.abs(wish) <= 0.1 * np.maximum(np.abs(lows), np.abs(highs))).all()
         for j, (value, low, high) in enumerate(zip(wish.tolist(), lows, highs, strict=True)):
-            if value == 0 or low == high or low <= value <= high:
+            is_modest = (value > high) == (signs[j] > 0)
+            if value == 0 or low == high or low <= value <= high or (is_origin and not is_modest):
                 continue
             edge = low if value < low else high
-            gap, is_modest = abs(value - edge), (value > high) == (signs[j] > 0)
-            is_far = gap > 3 * (high - low) and gap > max(abs(value), abs(edge)) / 2
-            is_fraction = edge != 0 and 0 < value / edge < (0.2 if is_modest else 0.05)
-            if is_far or (is_fraction and not is_utopian):
+            gap, width = abs(value - edge), max(high - low, 0 if scale is None else float(scale[j]))
+            is_far = gap > 3 * width and gap > max(abs(value), abs(edge)) / 2
+            # A thousandth of the rows' values may lie within one range of them.
+            is_fraction = edge != 0 and 0 < value / edge < (0.2 if is_modest else 0.02)
+            if is_far or is_fraction:
                 yield (
                     f"The reference value {value:g} for {_objective(table, j)} lies far outside "
                     f"the rows' values, {low:g} to {high:g}. Check its unit, and the order of "

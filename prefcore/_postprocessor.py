@@ -24,7 +24,7 @@ def thinning(ruler: Ruler, method: str, iterations: int, seed: int) -> Thinning:
 
 def spread(ruler: Ruler, k: int, thin: Thinning) -> np.ndarray:
     """Return `k` rows that represent the whole front. A single one comes from its middle."""
-    rows = np.arange(len(ruler.points))
+    rows = ruler.rows
     if k >= len(rows):
         return rows
     if k > 1:
@@ -48,8 +48,8 @@ def pick(
     in_roi = np.flatnonzero(inside)
     if len(centers) == 1 and region != "dominance" and len(in_roi) < k:
         # The usual case of what follows, in fewer passes over the rows.
-        rows, target = np.arange(len(inside)), ruler.points[centers[0]]
-        rows = ruler.least(reach[0], rows, min(k, len(rows)), target, False)
+        count, target = min(k, len(inside)), ruler.points[centers[0]]
+        rows = ruler.least(reach[0], ruler.rows, count, target, False)
         return np.sort(rows), in_roi, np.array(centers)
     if keep_center:  # an empty region has a center too
         for center, mask in zip(centers, masks, strict=True):

@@ -19,7 +19,7 @@ class Ruler:
     """Measure minimized rows as they stand, in floating point."""
 
     def __init__(self, points: np.ndarray) -> None:
-        self.points = points
+        self.points, self.rows = points, np.arange(len(points))
 
     def distances(self, target: np.ndarray) -> np.ndarray:
         """Return each row's Euclidean distance to `target`."""

@@ -97,7 +97,7 @@ def locate(
     ruler: Ruler, wish: np.ndarray, radius: float, region: str, is_closed: bool = True
 ) -> tuple[int, np.ndarray, np.ndarray]:
     """Return a region's center, each row's distance to it, and a mask of the rows inside."""
-    points, rows, worst = ruler.points, np.arange(len(ruler.points)), region == "achievement"
+    points, rows, worst = ruler.points, ruler.rows, region == "achievement"
     values = ruler.gaps(wish).max(axis=1) if worst else ruler.distances(wish)
     if region != "closest":
         no_worse, no_better = (points <= wish).all(axis=1), (points >= wish).all(axis=1)
@@ -107,6 +107,7 @@ def locate(
         if inside.any():
             rows, values = rows[inside], values[inside]
     center = int(ruler.least(values, rows, 1, wish, worst)[0])
+    del values  # the next array reuses its memory
     distance = ruler.distances(points[center])
     if region != "dominance":
         margin = ruler.margin(points[center], radius)

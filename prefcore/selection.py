@@ -260,13 +260,13 @@ def choose(
     ruler, targets = careful_ruler(front, wishes * signs, scale, normalize)
     thin = thinning(ruler, method, iterations, seed)
     if ref_point is None:
-        rows, in_roi, centers = spread(ruler, k, thin), np.arange(len(kept)), kept[:0]
+        rows, in_roi, centers = spread(ruler, k, thin), ruler.rows, kept[:0]
     else:
         rows, in_roi, centers = pick(ruler, targets, k, radius, thin, region, keep_center)
 
     # Over the whole front, two of the methods measure in its ranges whatever the units.
     by_range = ref_point is None and method != "greedy-igd+"
-    doubts = list(_doubts.far_values(F, points, wishes, signs))
+    doubts = list(_doubts.far_values(F, points, wishes, signs, scale))
     if (normalize or by_range) and (ref_point is not None or k < len(kept)):
         remedy = "" if by_range else " Otherwise, give scale= in place of normalize=True."
         doubts += [
@@ -332,4 +332,4 @@ def postprocess(
     ruler = Ruler(front)
     thin = thinning(ruler, method, iterations, seed)
     rows, in_roi, centers = pick(ruler, ref_points, k, radius, thin, region, keep_center)
-    return Selection(rows, np.arange(len(front)), in_roi, centers)
+    return Selection(rows, ruler.rows, in_roi, centers)

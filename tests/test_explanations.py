@@ -113,3 +113,11 @@ def test_to_frame():
     for names in (["cost"], "ab", ["x1", "gain"]):
         with pytest.raises(ValueError, match="name"):
             chosen.to_frame(names)
+
+
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_the_archive_of_a_search_is_no_alarm(number):
+    wish = [0.5, 0.3, 0.2, 0.1]
+    result = pc.optimize(pc.dtlz(number, 4), wish, pop_size=20, max_evals=400, seed=1)
+    for point in (wish, [0] * 4, result.archive.F.min(axis=0)):
+        assert len(result.archive.select(point, 3, scale=[1] * 4)) == 3

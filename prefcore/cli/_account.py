@@ -143,7 +143,7 @@ def _describe_wish(
     if n_chosen := np.isin(meeting, found.rows).sum():
         line += f", {n_chosen} chosen"
     elif len(meeting):
-        line += ", not chosen"
+        line += ", not chosen" if len(meeting) == 1 else ", none chosen"
         if "region" in options and (flags := _flags_to_meet(found, options)):  # not in prefpp
             line += f"; {flags} includes one"
     yield line

@@ -53,6 +53,11 @@ def values(text: str) -> Values:
     )
 
 
+def wish(text: str) -> Values:
+    """Parse values, of which any may be a percentage: 93% is 93, as it is in a file."""
+    return values(re.sub(r"(?<=\d)\s?%(?=\s*[,;]|\s*$)", "", text))
+
+
 def radius(text: str) -> float | Values:
     return values(text) if re.search(r"[=,;]|\d\s+\S", text) else at_least(0, float)(text)
 
@@ -75,7 +80,7 @@ def add_region_flags(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="FILE", help="the solutions, one a row; - is stdin")
     add(
         "--ref",
-        type=values,
+        type=wish,
         action="append",
         metavar="Z1,Z2,...",
         help="the reference point, in the file's units: 1800,17 or cost=1800,mass=17; repeat the "
@@ -91,7 +96,7 @@ def add_region_flags(parser: argparse.ArgumentParser) -> None:
         "does; or all rows that dominate the point or are dominated by it",
     )
     add = parser.add_argument_group(
-        "units (if the objectives' differ, give one of these)"
+        "units (if those of the objectives differ, give one of these)"
     ).add_argument
     add(
         "--radius",
@@ -178,11 +183,16 @@ def _names(arguments: argparse.Namespace) -> list[str] | None:
 def read_with_options(arguments: argparse.Namespace) -> tuple["SolutionFile", dict[str, Any]]:
     """Read FILE, and turn the flags of `add_region_flags` into the library's arguments."""
     from prefcore._units import as_units
+    from prefcore.files.columns import ColumnError
 
     refs = arguments.ref or []
     # With --objectives, a name that --ref lacks is reported as such.
     counted = [ref for ref in refs if isinstance(ref, list) or arguments.objectives is None]
-    solutions = read(source(arguments.file), arguments, count_objectives(counted))
+    try:
+        solutions = read(source(arguments.file), arguments, count_objectives(counted))
+    except ColumnError as error:
+        asker = "--objectives" if arguments.objectives else "--ref" if refs else "a flag"
+        raise ColumnError(str(error).replace("--objectives asks", f"{asker} asks")) from None
     options = {
         "ref_point": [in_order(ref, "--ref", solutions, arguments) for ref in refs] or None,
         "radius": in_order(arguments.radius, "--radius", solutions, arguments),

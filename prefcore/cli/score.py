@@ -2,10 +2,15 @@
 
 import argparse
 import io
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from prefcore._doubts import far_values, outliers
+from prefcore._warnings import ScaleWarning
 from prefcore.cli import _account, _shared
 
 if TYPE_CHECKING:
@@ -57,6 +62,7 @@ def _against_file(arguments: argparse.Namespace) -> dict[str, float]:
     )
     F, front = solutions.F, front_file.F
     _, scale = as_units(options["radius"], options["scale"], arguments.normalize, F.shape[1])
+    _warn_of_doubts(front_file, options, scale)
     whole: dict[str, Any] = {
         "maximize": solutions.maximize,
         "scale": scale,
@@ -67,6 +73,17 @@ def _against_file(arguments: argparse.Namespace) -> dict[str, float]:
         "IGD+": pc.igd_plus(F, front, **whole),
     }
     return scores | (_in_region(solutions, front, options) if arguments.ref else {})
+
+
+def _warn_of_doubts(front: "SolutionFile", options: dict[str, Any], scale: Any) -> None:
+    table, signs = _account.NamedRows(front), np.where(options["maximize"], -1, 1)
+    wishes = np.array(options["ref_point"] or [])
+    doubts = list(far_values(table, front.F, wishes, signs, scale))
+    if options["normalize"]:
+        findings = outliers(table, front.F, np.arange(len(front)))
+        doubts += [f"In the front, {each}. Give --scale, not --normalize." for each in findings]
+    for doubt in doubts:
+        warnings.warn(doubt, ScaleWarning, stacklevel=1)
 
 
 def _in_region(solutions: "SolutionFile", front: Any, options: dict[str, Any]) -> dict[str, float]:
@@ -113,8 +130,6 @@ def _read_front(arguments: argparse.Namespace, solutions: "SolutionFile") -> "So
 
 
 def _against_problem(arguments: argparse.Namespace) -> dict[str, float]:
-    import numpy as np
-
     import prefcore as pc
     from prefcore.problems import get_problem
 

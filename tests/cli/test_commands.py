@@ -50,6 +50,7 @@ def lines_of(rows):
         ("", {"ref_point": None}),
         ("--ref Mass=0.4,cost=0.6 --objectives cost,mass", {}),
         ("--ref cost=0,6;mass=0,4", {}),
+        ("--ref 0.6%,0.4%", {}),
         ("--ref 0.6,0.4 --scale mass=3,cost=1", {"scale": [1, 3]}),
         ("--ref mass=0.4,cost=0.6 --radius cost=0.1,mass=0.3", {"radius": [0.1, 0.3]}),
         (
@@ -133,6 +134,7 @@ def test_the_scale_warning_names_the_flag(run, tmp_path):
         (f"{SELECT} --scale cost=1", "one value for each"),
         (f"{SELECT} --scale cost=1,speed=2", "'speed'"),
         ("select in.csv --ref cost=1,cost=2", "each name once"),
+        ("select in.csv --ref cost=1,speed=2", "--ref asks for column 'speed'"),
         ("select in.csv --ref cost=1,2", "each name once"),
         ("select in.csv --ref cost=1,mass=2kg", "no unit"),
         ("select in.csv --ref cost=1 --objectives cost,mass", "one value for each"),
@@ -233,6 +235,13 @@ def test_score_in_units_and_regions_limits_only_the_scored_file(run, region, let
     found = scores(run(f"score in.csv --problem DTLZ2 {flags}").out)
     front = pc.dtlz(2, n_obj=2).front()
     assert found[f"IGD+-{letter}"] == pc.igd_plus_c(F, front, [0.6, 0.4], region=region)
+
+
+@pytest.mark.filterwarnings("default")
+def test_score_warns_of_a_doubtful_front_or_reference_point(run):
+    np.savetxt("front.csv", [*FRONT, [99, -1e-3]], delimiter=",")
+    err = run("score in.csv --front front.csv --normalize --ref 0.6,40").err
+    assert "99 in line 201 makes 99%" in err and "40 for 'column 2' lies far outside" in err
 
 
 def test_score_against_a_problem(run):
