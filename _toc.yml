@@ -28,6 +28,7 @@ parts:
       - file: notebooks/beyond_irregular
       - file: notebooks/beyond_several_points
       - file: notebooks/beyond_selection
+      - file: notebooks/beyond_regions
       - file: notebooks/what_to_use
   - caption: How to
     chapters:

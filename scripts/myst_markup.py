@@ -29,6 +29,8 @@ def as_page(executed: nbformat.NotebookNode) -> nbformat.NotebookNode:
     for cell in page.cells:
         if cell.cell_type == "markdown":
             cell.source = as_myst(cell.source)
+        else:
+            cell.source = cell.source.replace("  # fmt: skip", "")
         if "parameters" in cell.metadata.get("tags", []):
             cell.metadata["mystnb"] = {"code_prompt_show": "Show the parameters"}
         for output in cell.get("outputs", [])[:]:

@@ -14,7 +14,7 @@ from prefcore.plots.panels import (
 from prefcore.plots.style import BLACK, BLUE, LIGHT_GRAY, ORANGE, literal, mark_ref_point, styled
 from prefcore.problems import BuiltinProblem
 
-__all__ = ["plot_regions", "plot_selections"]
+__all__ = ["plot_centers", "plot_regions", "plot_selections"]
 
 _POINT: dict[str, Any] = {"ls": "", "marker": "o", "mew": 0}
 
@@ -113,5 +113,26 @@ def plot_selections(
     ]
     figure.supxlabel(names[0], fontsize="medium")
     figure.supylabel(names[1], fontsize="medium")
+    legend_above(figure)
+    return figure
+
+
+@styled()
+def plot_centers(archive: np.ndarray, sets: Mapping[str, np.ndarray], front: np.ndarray) -> Figure:
+    """Draw selections from one two-objective archive, a panel for each, with the true front.
+
+    Examples
+    --------
+    >>> F = np.array([[0.0, 1.0], [0.5, 0.5], [1.0, 0.0]])
+    >>> plot_centers(F, {"middle": F[1:2]}, F).axes[0].get_title()
+    'middle'
+    """
+    figure, axes = panel_grid(len(sets), 3, 2.5, sharex=True, sharey=True)
+    for ax, (name, chosen) in zip(axes, sets.items(), strict=True):
+        ax.plot(*front[front[:, 0].argsort()].T, color=BLACK, lw=0.6, label="Pareto front")
+        ax.plot(*archive.T, color=LIGHT_GRAY, ms=4, label="archive", zorder=1, **_POINT)
+        ax.plot(*chosen.T, color=BLUE, ms=5, label="selected", **_POINT)
+        ax.set(title=literal(name), aspect="equal", xlabel="$f_1$")
+    axes[0].set_ylabel("$f_2$")
     legend_above(figure)
     return figure

@@ -101,7 +101,7 @@ def _cell(case: pd.Series) -> Cell:
         spread = " to ".join([high[0], low[0]] if case.high < 1 else [low[0], high[0]])
     else:
         spread = " to ".join(" ".join(filter(None, _parts(end))) for end in (case.low, case.high))
-    counts = f"better in {case.better} and worse in {case.worse} of {case.cases}"
+    counts = f"of {case.cases} cases, {case.better} better and {case.worse} worse"
     if case.cases == 1:
         counts = "significant" if case.better or case.worse else "not significant"
     return Cell(

@@ -52,8 +52,11 @@ def made_up(score):
         ledger = Ledger(plan)
         ledger.all_values[:] = 1
         table = ledger.frame()
+        table.attrs["plan"] = plan.to_dict()["parts"][0]
         noise = np.random.default_rng(0).lognormal(sigma=0.01, size=table["run"].max() + 1)
-        return table.assign(igd_plus_c=np.asarray(score(table), float) * noise[table["run"]])
+        return ledger.frame().assign(
+            igd_plus_c=np.asarray(score(table), float) * noise[table["run"]]
+        )
 
     return get_results
 

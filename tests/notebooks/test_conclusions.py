@@ -1,8 +1,11 @@
 """Each page's conclusion, on scores that are made up so that the right answer is known."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
+import prefcore
 from prefcore.paper import printed
 
 HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly", "does not hold", "not tested"
@@ -34,7 +37,7 @@ def test_rq1_says_yes_if_the_postprocessor_wins(run):
 def test_rq1_says_no_if_it_loses(run):
     page = run("rq1", by("solution_set", {"UA-PP": 2}), **RQ1)
     assert set(page.verdicts.values()) == {FAILS}
-    assert page.opening.startswith("**Not for") and "2.0 times worse" in page.opening
+    assert page.opening.startswith("**Not in most") and "2.0 times worse" in page.opening
 
 
 def test_rq1_follows_the_test_the_correction_and_an_edited_threshold(run):
@@ -54,7 +57,13 @@ def test_rq1_follows_the_test_the_correction_and_an_edited_threshold(run):
 def test_rq1_compares_sets_of_equal_size_or_gives_no_verdict(run):
     smaller = run("rq1", by("solution_set", {"POP": 6}), **RQ1, pop_sizes=20)
     assert smaller.verdicts["1a"] == UNTESTED and "cannot tell" in smaller.opening
-    real = {"algorithms": "PBEA", "problems": "DTLZ2", "n_obj": 2, "runs": 5, "max_evals": 30_000}
+    real = {
+        "algorithms": "R-NSGA-II",
+        "problems": "DTLZ2",
+        "n_obj": 2,
+        "runs": 5,
+        "max_evals": 30_000,
+    }
     page = run("rq1", **real, k=5, workers=1)
     assert "cut to k" in page.text and page.opening.startswith("**Yes.**")
 
@@ -217,7 +226,8 @@ def test_irregular_finds_the_size_and_the_loss(run, size, loss, verdict):
         return sized * scaling
 
     page = run("beyond_irregular", score, **FEW, **TWO)
-    assert [page.verdicts[claim] for claim in "12345"] == [
+    assert [page.verdicts[claim] for claim in "612345"] == [
+        HOLDS,
         verdict,
         verdict,
         HOLDS,
@@ -268,12 +278,29 @@ def test_selection_finds_that_none_does(run):
 @pytest.mark.parametrize(("loss", "verdict"), [(1, HOLDS), (40, FAILS)])
 def test_real_problems_finds_what_an_unknown_scale_costs(run, loss, verdict):
     def score(table):
-        sets = by("solution_set", {"POP": 4, "normalize=True": loss})(table)
+        picks = 1 if table.attrs["plan"].get("scale") else loss
+        sets = by("solution_set", {"POP": 4, "UA-PP": picks})(table)
         return sets * np.where(table["algorithm"] == "NSGA-II", 0.5, 1)
 
     page = run("beyond_real_problems", score, **FEW, algorithms="PBEA", problems="welded-beam")
-    assert [page.verdicts[claim] for claim in "12345"] == [HOLDS, verdict, verdict, FAILS, FAILS]
-    assert "4.0 times better on welded-beam" in page.opening
+    assert list(page.verdicts.values()) == [HOLDS, verdict, verdict, verdict, FAILS]
+    assert "archive scores 4.0 times better on welded-beam" in page.opening
+    assert page.opening.count("40 times worse on welded-beam") == 2 * (loss == 40)
+
+
+@pytest.mark.parametrize(("gap", "verdict"), [(0, HOLDS), (0.5, FAILS)])
+def test_regions_finds_which_region_stays_on_the_front(run, monkeypatch, gap, verdict):
+    def optimize(problem, z, *_, **__):
+        def select(k, radius, region):
+            off = {"closest": 0.5, "achievement": gap, "dominance": 0}[region] * (z.sum() > 2)
+            return SimpleNamespace(F=problem.front(k) * (1 + off))
+
+        return SimpleNamespace(archive=SimpleNamespace(F=problem.front(9)), select=select)
+
+    monkeypatch.setattr(prefcore, "optimize", optimize)
+    page = run("beyond_regions", algorithms="PBEA", runs=5)
+    assert list(page.verdicts.values()) == [FAILS, verdict, HOLDS]
+    assert ("It fails with PBEA on DTLZ1 and PBEA on DTLZ2." in page.opening) == bool(gap)
 
 
 def test_the_advice_names_the_winner_and_warns_of_its_worst_case(run):

@@ -35,6 +35,7 @@ ODD = {
     "correction": [None, "holm"],
     "epsilons": [None, 0.3, [0, 0.001]],
     "separate": [[], "PBEA", ["NSGA-II", "R-NSGA-II"]],
+    "factors": [3, [50, 0.1], [1, 1000]],
     "widths": [[0.3], [0.05, 1.0]],
     "ref_point": [[0.1, 0.9], [3.0, 2.0], [0.0, 0.0]],
 }
@@ -46,6 +47,7 @@ SPECIAL = {
         "radius": [0.1, 0.7, 5.0],
     },
     "beyond_selection": {"other_problems": [[], "welded-beam", ["SDTLZ2", "DTLZ5"]]},
+    "beyond_regions": {"n_obj": [2, 5], "algorithms": ["PBEA", ["NSGA-II", "r-NSGA-II"]]},
     "what_to_use": {"other_problems": [None, {"welded-beam": None}, {"DTLZ7": 2}]},
     "design_walkthrough": {"ref_point": [[8.0, 0.001], [1.0, 0.1]], "max_evals": [420, 1500]},
     # Its budget is the paper's, so it stays with the runs that are stored.

@@ -69,4 +69,4 @@ def test_a_ratio_is_shaded_only_as_far_as_its_cases_back_it(ratio, low, high, be
     values = {"ratio": ratio, "low": low, "high": high, "better": better, "worse": worse}
     pooled = pd.DataFrame([values | {"a": "x", "b": "y", "cases": 12}]).set_index(["a", "b"])
     ((_, cell),) = ratio_table(pooled, "").sections[""]
-    assert cell.shade == shade and f"better in {better} and worse in {worse} of 12" in cell.note
+    assert cell.shade == shade and f"of 12 cases, {better} better and {worse} worse" in cell.note
