@@ -39,6 +39,11 @@ class Sieve:
         self._rows, self._bins = np.empty(0, np.int64), np.empty((0, n_obj), np.uint8)
         self._counts = np.array([0, BATCH**2])  # so that the first batch cuts the bins
 
+    @property
+    def n_members(self) -> int:
+        """How many of the rows offered so far are non-dominated."""
+        return int(self._counts[_SIZE])
+
     def update(self, points: np.ndarray, alive: np.ndarray, rows: np.ndarray) -> None:
         """Offer ``points[rows]`` in turn, and keep `alive` true for exactly the members."""
         for start in range(0, len(rows), BATCH):
