@@ -59,3 +59,8 @@ def test_farthest_point_leaves_no_row_farther_away_than_its_closest_pair(seed):
     pool = (pool - pool.min(axis=0)) / np.ptp(pool, axis=0)
     chosen = pool[SUBSET_METHODS["farthest"](pool, 9, 0, 0)]
     assert cdist(pool, chosen).min(axis=1).max() <= pdist(chosen).min()
+
+
+def test_greedy_takes_the_earlier_of_rows_that_gain_as_much():
+    pool = np.array([[2.0, 2.0], [1.0, 0.0], [0.0, 1.0], [1.0, 0.0], [0.0, 1.0]])
+    assert greedy_igd_plus(pool, 5, pool[1:3]).tolist() == [1, 2, 0, 3, 4]

@@ -17,10 +17,10 @@ from prefcore._kernels.lanes import (
     store,
     where,
 )
+from prefcore._kernels.pacing import spans
 from prefcore._kernels.random import below, shuffle
 
 
-@kernel
 def spread_evenly(pool: np.ndarray, k: int, iterations: int, random: np.ndarray) -> np.ndarray:
     """Run IDSS with one pass over the members an iteration. All distances are squared.
 
@@ -33,18 +33,60 @@ def spread_evenly(pool: np.ndarray, k: int, iterations: int, random: np.ndarray)
     if k == 1:
         return order[:1].copy()
     low, span = extent(pool)
-    members, newcomer = padded(len(low), k, np.inf), np.empty(len(low))
-    upcoming, point = np.empty(len(low)), np.empty(len(low))
+    members = padded(len(low), k, np.inf)
     # For each pair of members, at least one of their two bounds is at most their distance.
     bounds, gaps = padded(1, k, np.inf), padded(1, k, np.inf)
-    for slot in range(k):
+    state = pool, order, low, span, members, bounds, gaps, np.empty((3, len(low)))
+    for start, stop in spans(k, members.size):
+        closest = _admit(*state, start, stop)
+    drawn = k + below(random, len(pool) - k)
+    for start, stop in spans(iterations, members.size):
+        closest, drawn = _iterate(*state, closest, drawn, k, stop - start, random)
+    return order[:k].copy()
+
+
+@kernel(_nrt=False)
+def _admit(
+    pool: np.ndarray,
+    order: np.ndarray,
+    low: np.ndarray,
+    span: np.ndarray,
+    members: np.ndarray,
+    bounds: np.ndarray,
+    gaps: np.ndarray,
+    scratch: np.ndarray,
+    start: int,
+    stop: int,
+) -> tuple[int, int, float]:
+    """Fill the slots from `start` to `stop`, and return the closest pair so far."""
+    newcomer = scratch[0]
+    for slot in range(start, stop):
         _fetch(pool, order[slot], low, span, newcomer)
         bounds[0, slot] = _measure(members, newcomer, gaps, 0.0)[2]
         _place(members, slot, newcomer)
-    first, second, uniformity = _closest_pair(members, bounds, gaps, point)
+    return _closest_pair(members, bounds, gaps, newcomer)
 
+
+@kernel(_nrt=False)
+def _iterate(
+    pool: np.ndarray,
+    order: np.ndarray,
+    low: np.ndarray,
+    span: np.ndarray,
+    members: np.ndarray,
+    bounds: np.ndarray,
+    gaps: np.ndarray,
+    scratch: np.ndarray,
+    closest: tuple[int, int, float],
+    next_drawn: int,
+    k: int,
+    iterations: int,
+    random: np.ndarray,
+) -> tuple[tuple[int, int, float], int]:
+    """Try some newcomers. Return the closest pair and the next newcomer, to go on from."""
+    first, second, uniformity = closest
+    newcomer, upcoming, point = scratch[0], scratch[1], scratch[2]
     # Each newcomer is fetched an iteration ahead, so that nobody waits for the memory.
-    next_drawn = k + below(random, len(pool) - k)
     _fetch(pool, order[next_drawn], low, span, upcoming)
     for _ in range(iterations):
         for j in range(len(low)):
@@ -67,7 +109,7 @@ def spread_evenly(pool: np.ndarray, k: int, iterations: int, random: np.ndarray)
             _fetch(pool, order[drawn], low, span, upcoming)
         if leaver in (first, second):
             first, second, uniformity = _closest_pair(members, bounds, gaps, point)
-    return order[:k].copy()
+    return (first, second, uniformity), next_drawn
 
 
 @kernel(_nrt=False, forceinline=True)

@@ -14,13 +14,23 @@ from prefcore._kernels.lanes import (
     total,
     where,
 )
+from prefcore._kernels.pacing import spans
+
+
+def mean_distance(points: np.ndarray, targets: np.ndarray, floor: float) -> float:
+    """Average each target's distance to its nearest point, with no gap counted below `floor`."""
+    distance_sum = 0.0
+    for start, stop in spans(-(-len(targets) // WIDTH), WIDTH * points.size):
+        some = targets[WIDTH * start : WIDTH * stop]
+        distance_sum = _add_distances(points, some, floor, distance_sum)
+    return distance_sum / len(targets)
 
 
 @kernel
-def mean_distance(points: np.ndarray, targets: np.ndarray, floor: float) -> float:
-    """Average each target's distance to its nearest point, with no gap counted below `floor`."""
+def _add_distances(
+    points: np.ndarray, targets: np.ndarray, floor: float, distance_sum: float
+) -> float:
     table = by_objective(targets, 0.0)
-    distance_sum = 0.0
     for start in range(0, len(targets), WIDTH):
         nearest = filled(np.inf)
         for i in range(len(points)):
@@ -31,4 +41,4 @@ def mean_distance(points: np.ndarray, targets: np.ndarray, floor: float) -> floa
             nearest = minimum(nearest, squared)
         real = (1 << min(WIDTH, len(targets) - start)) - 1
         distance_sum += total(where(real, sqrt(nearest), 0.0))
-    return distance_sum / len(targets)
+    return distance_sum
