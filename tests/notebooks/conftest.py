@@ -94,6 +94,8 @@ def run(monkeypatch):
             warnings.catch_warnings(),
         ):
             warnings.simplefilter("error")
+            # An odd reference point deserves this one.
+            warnings.simplefilter("ignore", prefcore.ScaleWarning)
             # Outside a kernel, IPython's display prints.
             patch.setattr(display_functions, "print", page.show, raising=False)
             patch.setattr(

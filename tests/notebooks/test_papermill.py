@@ -50,7 +50,7 @@ CHANGED = {
             "ref_points": {"welded-beam": [10, 0.002]},
             **SIZED,
         },
-        ["10.0, 0.002", "8, 12 or 20"],
+        ["10.0, 0.002", "population of 12", "sizes 8 and 20"],
         "car-side|water|R-MEAD2",
     ),
     "beyond_irregular": (
