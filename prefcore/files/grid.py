@@ -115,9 +115,9 @@ class Grid(Table):
         for i, (upper, lower, after) in enumerate(zip(rows, rows[1:], rows[2:], strict=False)):
             if sum(map(is_number, upper)) > 1 or not self.keeps_blanks:
                 break
-            names = None if is_units(lower) else join_levels(_texts(upper), _texts(lower))
-            # pandas gives the name of the index a third row.
             labels = _texts(after)
+            names = None if is_units(lower) else join_levels(_texts(upper), _texts(lower), labels)
+            # pandas gives the name of the index a third row.
             if names and not any(map(is_number, labels)) and not any(names[: len(labels)]):
                 return i, i + 3, labels + names[len(labels) :]
             if names and any(map(is_number, labels)):

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from prefcore.files.numbers import to_numbers
+from prefcore.files.numbers import is_missing, to_numbers
 from prefcore.files.table import Table
 from prefcore.files.where import LISTED_NUMBER, RowFilter, comparing, parse_limit, word
 
 _SETTING = re.compile(r"#\s*(?:NumberOf)?([\w.]+)\s*=\s*(.*)")
-_COCO = re.compile(r"%.*evaluation\s*\|\s*(\d) objectives.*")
+_COCO = re.compile(r"%.*evaluation\s*\|\s*(\d)\sobjectives.*")
 _DEFINITION = re.compile(r'(?:\w+\.)*(\w+)\((?:".*",)?(.*)\)')
 # The sign of value - threshold, or 0 within the tolerance, compared with 0.
 _COMPARISONS = {
@@ -99,7 +99,11 @@ def _is_complete(states: Any, mark: str) -> np.ndarray:
 
 def _none_positive(constraints: Any, mark: str) -> np.ndarray:
     # As in Optuna, a trial does not break a constraint that it never set.
-    return np.nan_to_num(comparing("<=", 0)(constraints, mark), nan=1)
+    verdicts = comparing("<=", 0)(constraints, mark)
+    for i in np.flatnonzero(np.isnan(verdicts)):
+        if is_missing(text := word(constraints[i]).strip("[](),")) or not text:
+            verdicts[i] = 1
+    return verdicts
 
 
 def _settings(preamble: Sequence[str]) -> dict[str, str]:

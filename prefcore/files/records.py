@@ -14,7 +14,8 @@ from prefcore.files.limits import check_size
 from prefcore.files.named import side_by_side
 from prefcore.files.table import ReadOptions, Table, choose, listing, quote
 
-_SPACE = re.compile(r"[\s\ufeff\x1a]*")
+# Comments and Markdown's fences may stand around a value, though not inside it.
+_SPACE = re.compile(r"(?:[\s\ufeff\x1a]+|(?://|#|```).*)*+")
 _PLATYPUS = {"variables", "objectives", "constraints"}
 
 
@@ -33,6 +34,8 @@ def open_json(data: bytes, options: ReadOptions) -> Table:
             f"it begins like JSON, but is damaged on line {error.lineno}, at character "
             f"{error.colno} ({error.msg}). JSON has double quotes, no comments and no comma after "
             "a last item. Write it with json.dump or DataFrame.to_json."
+            + " It is not UTF-8, so check --encoding too."
+            * (FALLBACK_NOTE in notes)
         ) from None
     except RecursionError:
         raise ValueError("its JSON is nested too deeply. Save one record per solution.") from None

@@ -27,11 +27,13 @@ _CHUNK = 2**20
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
-    **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
+    **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
 }
 _ZIP, _PARQUET, _NPY, _MAT = b"PK\x03\x04", b"PAR1", b"\x93NUMPY", b"MATLAB 5.0 MAT"
 # An object, a list of objects or lists, or a line that is one list. A header such as [kg] is none.
-_JSON = re.compile(rb"[\xef\xbb\xbf\xff\xfe\s]*(\{|\[\s*[\[{\]]|\[\s*-?\d[^\]]*\]\s*(\[|$))")
+_JSON = re.compile(
+    rb"(?:[\xef\xbb\xbf\xff\xfe\s]+|(?://|#|```).*)*+(\{|\[\s*[\[{\]]|\[\s*-?\d[^\]]*\]\s*(\[|$))"
+)
 # What comes along in a zip file, and holds no results.
 _CLUTTER = re.compile(r"__MACOSX/.*|(.*/)?(\.[^/]*|(readme|licen[cs]e)[^/]*|thumbs\.db|)", re.I)
 

@@ -10,7 +10,7 @@ from itertools import chain, islice, takewhile
 from prefcore.files.encoding import FALLBACK, FALLBACK_NOTE, find_encoding
 from prefcore.files.grid import Grid, is_units
 from prefcore.files.limits import MAX_COLUMNS, check_size
-from prefcore.files.numbers import SPREADSHEET_ERROR, is_blank, is_number
+from prefcore.files.numbers import SPREADSHEET_ERROR, is_blank, is_number, unit_of
 from prefcore.files.producers import is_moea_header
 from prefcore.files.table import ReadOptions, Record, Row
 
@@ -23,7 +23,7 @@ _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t]+)')
 _UNSPLIT = re.compile(r'^"([^"]*\d)\s*"$')
 _REMARK = re.compile(rf"(?<=\d)\s+(?!{SPREADSHEET_ERROR.pattern})#.*")
 # A header may call its first column "#", and a row may begin with #N/A.
-_COMMENT = re.compile(rf"\s*(?!#[,;]\s*\w|{SPREADSHEET_ERROR.pattern})(#|%|//|```)")
+_COMMENT = re.compile(rf" *%|\s*(?!#[,;]\s*\w|{SPREADSHEET_ERROR.pattern})(#|//|```)")
 _PERCENT_LINE = re.compile(rb"%(?<![^\r\n\0\xbf]%)")
 
 Lines = Iterator[tuple[int, str]]
@@ -66,7 +66,8 @@ class TextTable(Grid):
         for _, line in takewhile(lambda numbered: numbered[0] < place, self._lines()):
             if line.lstrip().startswith("%") and self._comments:
                 _, names = next(self._split(iter([(0, "x" + line.lstrip())]), self.delimiter))
-                fits = len(names) == len(row) and all(names[:2]) and not any(map(is_number, names))
+                has_numbers = any(is_number(name) and not unit_of(name) for name in names)
+                fits = len(names) == len(row) and any(names[1:]) and not has_numbers
                 is_header = fits and (self.keeps_blanks or names[0] != "x%")
                 self._percent_header = line.strip() if is_header else None
 
@@ -157,8 +158,10 @@ class TextTable(Grid):
 
     def read_comments(self) -> None:
         """Take column names from `# cost mass`, and say if comments look like rows."""
-        if self.header is None and self.preamble:
-            line = self.preamble[-1].lstrip("#%")
+        top = takewhile(lambda numbered: numbered[0] < self.start, self._lines())
+        comments = [line for _, line in top if self._is_comment(line)]
+        if self.header is None and comments:
+            line = comments[-1].strip().lstrip("#%").rstrip(",;")
             # `numpy.savetxt` writes a header as it is given, whatever separates the numbers.
             for names in (line.split(), line.split(","), self._cells(line)):
                 is_prose = names == line.split() and re.search(r"[,;]|[:=|]\s", line)

@@ -2,6 +2,7 @@
 
 import operator
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -26,7 +27,7 @@ _SIGN = r"[!~]=|[<>=≤≥≠]"
 # Either side may be in quotes, and must be if it holds a comparison's sign.
 _SIDE = rf"""\s*("[^"]*"|'[^']*'|`[^`]*`|(?:(?!{_SIGN}).)*)\s*"""
 _LIMIT = re.compile(_SIDE + f"({'|'.join([*COMPARISONS, '<>', *_SPELLINGS])})" + _SIDE)
-_LIST = re.compile(r"[(\[].*[)\]]")
+_LIST = re.compile(r"\[.*\]|\(.*,.*\)", re.DOTALL)
 LISTED_NUMBER = re.compile(r"(?<![\w.])[+-]?(?:\d+\.?\d*(?:[eE][+-]?\d+)?|inf|nan)")
 
 
@@ -40,7 +41,9 @@ class RowFilter:
 
 
 def word(cell: Any) -> str:
-    return "" if cell is None else str(cell).strip().casefold()
+    """Return a cell as it is compared: letter case, padding and a closing period do not count."""
+    text = "" if cell is None else unicodedata.normalize("NFKC", str(cell))
+    return text.strip().casefold().removesuffix(".")
 
 
 def comparing(sign: str, bound: float) -> Callable[[Any, str], np.ndarray]:

@@ -6,6 +6,7 @@ import gzip
 import io
 import json
 import pickle
+import re
 import tarfile
 import zipfile
 
@@ -57,6 +58,7 @@ FORMS = {
     "json arrays": json.dumps({"X": X.tolist(), "F": F.tolist(), "ref": [1, 2]}),
     "wrapped records": json.dumps({"seed": 1, "front": FRAME.to_dict("records")}, indent=2),
     "json in utf-16": FRAME.to_json(orient="records").encode("utf-16"),
+    "fenced json": f"// run 7\n```json\n{FRAME.to_json()}\n```\n",
     "joined json": FRAME[:1].to_json(orient="records") + FRAME[1:].to_json(orient="records"),
     "npz": saved(np.savez, F=F, X=X, G=None, seed=1),
     "npz compressed": saved(np.savez_compressed, X=np.c_[X, X], F=F, history=np.ones((5, 2))),
@@ -78,7 +80,7 @@ def test_every_form_gives_the_same_values_and_can_be_written(form, tmp_path):
     np.testing.assert_array_equal(solutions.F, F)
     for suffix in (".csv", ".parquet"):
         solutions.write(tmp_path / f"out{suffix}", [2])
-    assert "3.0,7" in (tmp_path / "out.csv").read_text()
+    assert re.search(r"\b3(\.0)?,7", (tmp_path / "out.csv").read_text())
 
 
 @pytest.mark.parametrize("limit", ["MAX_ROWS", "MAX_COLUMNS", "MAX_BYTES"])

@@ -61,6 +61,13 @@ def test_optuna_trials_that_break_a_constraint_are_left_out():
     assert "Left out: 1 row infeasible." in solutions.notes
 
 
+def test_an_unreadable_optuna_constraint_does_not_pass_for_feasible():
+    trials = TRIALS.assign(**{"system_attrs_constraints:stress": [1, None, 1, "about 4", -1]})
+    solutions = read(trials.to_csv())
+    assert solutions.F.tolist() == [[0.5, 0.5], [0.2, 0.2]]
+    assert "no number" in solutions.notes[-1]
+
+
 def test_optuna_with_nothing_complete():
     with pytest.raises(ValueError, match="5 rows not COMPLETE"):
         read(TRIALS.assign(state="RUNNING").to_csv())

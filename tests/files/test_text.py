@@ -307,12 +307,20 @@ def test_amounts_beside_enough_plain_numbers_are_not_taken_in_silence():
 
 
 @pytest.mark.parametrize(
-    "top", ["5%,95%\n", "% yield,cost\n", "Results\n%yield,cost\n", "% yield,cost\n[%],[EUR]\n"]
+    "top",
+    [
+        "5%,95%\n",
+        "% yield,95%\n",
+        "% yield,cost\n",
+        "Results\n%yield,cost\n",
+        "% yield,cost\n[%],[EUR]\n",
+    ],
 )
 def test_a_percent_sign_in_a_header_leaves_it_a_header(top):
     solutions = read(top + "1.5,2\n3,4\n5,6\n")
     assert solutions.F.tolist() == [[1.5, 2], [3, 4], [5, 6]]
     assert ",".join(solutions.objectives) in top
+    assert read("\t% yield\tcost\n0\t1.5\t2\n").objectives == ("% yield", "cost")
 
 
 @pytest.mark.parametrize("comments", ["# ", "% "])
@@ -326,6 +334,7 @@ def test_the_header_of_savetxt_names_the_objectives(header, delimiter, comments)
 
 
 def test_a_header_in_a_comment_is_not_written():
+    assert read("Results,,\n# width,cost,mass,\n0.1,1,5,\n", "cost,mass").F.tolist() == [[1, 5]]
     assert written(read("# width,cost,mass\n0.1,1.0,5.0\n", "cost,mass")) == "0.1,1.0,5.0\n"
 
 
@@ -347,6 +356,7 @@ def test_digits_that_are_a_name_and_a_position():
         (",cost,cost,mass\n,mean,std,mean\ndesign,,,\n", "design,cost_mean,cost_std,mass_mean"),
         (",cost,,mass\n,mean,std,mean\n", ",cost_mean,cost_std,mass_mean"),
         ("Results\nname,goals,,note\n,cost,mass,\n", "name,goals_cost,goals_mass,note"),
+        (",F,X,F\n,1.0,0.0,0.0\n", ",F_1,X_0,F_0"),
         (",F,F,X\n,0,1,0\n", ",F_0,F_1,X_0"),
         ("about,goals,goals,x\nname,cost,mass,width\n", "name,cost,mass,width"),
         ("Author,Ada,,\n,cost,mass,width\n", ",cost,mass,width"),
@@ -363,3 +373,4 @@ def test_the_lower_header_row_names_columns_too():
 def test_a_repeated_name_does_not_make_the_first_solution_a_header():
     assert read("f,f\n0,1\n0.5,0.5\n1,0\n").F.tolist() == [[0, 1], [0.5, 0.5], [1, 0]]
     assert len(read("name,f,f\na,0,1\nb,1,0\n")) == 2
+    assert len(read("name,f,f,note\na,0,1,\nb,1,0,fine\n")) == 2

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 TABLE = """\
 name,cost,mass,Yield Strength,material,share,a<b
 A,1,5,200,steel,93%,1
-B,2,4,,Steel ,85%,0
+B,2,4,,Ｓteel. ,85%,0
 C,3,3,350,cast iron,99.5%,1
 D,4,2,n/a,,70%,0
 """
