@@ -7,7 +7,7 @@ from prefcore._kernels.sieve import BATCH, Sieve
 
 # Two or three objectives allow one sort and a sweep. Up to this many rows that is about as quick
 # as the tree and needs no compilation. Beyond them it is slower, and Ctrl-C cannot stop it.
-_MOST_SWEPT = {2: 2**21, 3: 2**16}
+_MOST_SWEPT = {2: 2**20, 3: 2**16}
 # The sieve costs rows times members. With more members than this, the tree costs less.
 _MOST_MEMBERS = 8 * BATCH
 

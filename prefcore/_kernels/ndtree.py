@@ -27,6 +27,7 @@ from prefcore._kernels.lanes import (
 
 _FULL = (1 << WIDTH) - 1
 _MAX_DEPTH = 40
+_ROWS_PER_CALL = 2**14  # Python sees Ctrl-C only between calls
 # Columns of Tree.nodes. USED has one bit a slot; the PARENT of a free node is the next free one.
 _USED, _LEVEL, _PARENT, _SLOT = range(4)
 # Entries of Tree.status. FRESH is the first node that was never used.
@@ -52,11 +53,13 @@ class NDTree:
 
     def update(self, points: np.ndarray, alive: np.ndarray, rows: np.ndarray) -> None:
         """Offer ``points[rows]`` in turn, and keep `alive` true for exactly the members."""
-        while len(rows := rows[_update(self._tree, points, alive, rows) :]):
-            larger = self._empty(2 * len(self._tree.nodes))
-            for old, new in zip(self._tree, larger, strict=True):
-                new[: len(old)] = old
-            self._tree = larger
+        for start in range(0, len(rows), _ROWS_PER_CALL):
+            batch = rows[start : start + _ROWS_PER_CALL]
+            while len(batch := batch[_update(self._tree, points, alive, batch) :]):
+                larger = self._empty(2 * len(self._tree.nodes))
+                for old, new in zip(self._tree, larger, strict=True):
+                    new[: len(old)] = old
+                self._tree = larger
 
     def renumbered(self, new_row: np.ndarray) -> Self:
         """Return the index for a table in which row r has moved to ``new_row[r]``."""
