@@ -9,7 +9,18 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-NAMES = ("algorithms", "compilation", "archive", "idss", "memory", "study", "cli")
+NAMES = (
+    "algorithms",
+    "compilation",
+    "archive",
+    "selection",
+    "growth",
+    "idss",
+    "interrupts",
+    "memory",
+    "study",
+    "cli",
+)
 STORED = Path(__file__).parents[1] / "prefcore" / "benchmarks.json"
 
 

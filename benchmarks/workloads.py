@@ -1,6 +1,6 @@
 """The inputs and the peer that several benchmarks share."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -32,3 +32,14 @@ def pymoo_seconds(pop_size: int) -> float:
         minimize(get_problem("dtlz2", n_var=13, n_obj=4), algorithm, ("n_eval", 50_000), seed=0)
 
     return best_of(run, 2)
+
+
+def front(shape: str, n_obj: int, count: int) -> np.ndarray:
+    """Return mutually non-dominated rows in random order, on a "spherical" or "linear" front."""
+    points = np.random.default_rng(0).dirichlet(np.ones(n_obj), count)
+    return {"linear": points, "spherical": np.sqrt(points)}[shape]
+
+
+def select_seconds(F: np.ndarray, repeats: int = 5) -> float:
+    """Time the whole of `select`, with its defaults and a wish in the middle of the rows."""
+    return best_of(partial(pc.select, F, F.mean(axis=0)), repeats)
