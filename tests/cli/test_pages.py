@@ -36,7 +36,7 @@ def test_the_walkthroughs_welded_beam_is_pymoos():
     notebook = json.loads((ROOT / "notebooks" / "design_walkthrough.ipynb").read_bytes())
     beam = {"np": np}
     for source in ("".join(cell["source"]) for cell in notebook["cells"]):
-        if "def " in source:
+        if "def objectives" in source or "def constraints" in source:
             exec(source, beam)
     problem = get_problem("welded_beam")
     np.testing.assert_array_equal(np.transpose(beam["bounds"]), problem.bounds())
