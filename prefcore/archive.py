@@ -246,8 +246,14 @@ class Archive:
     def _index_up_to(self, stop: int) -> None:
         if stop > self._n_indexed:
             rows = self._n_indexed + np.flatnonzero(self._alive[self._n_indexed : stop])
-            self._alive[rows], self._n_indexed = False, stop
-            self._index.update(self._minimized, self._alive, rows)
+            try:
+                self._alive[rows], self._n_indexed = False, stop
+                self._index.update(self._minimized, self._alive, rows)
+            except BaseException:
+                # After Ctrl-C, some rows were never offered. The next call starts the index afresh.
+                self._alive[rows], self._n_indexed = True, 0
+                self._index = type(self._index)(self.n_obj)
+                raise
 
     def _flip(self, points: np.ndarray) -> np.ndarray:
         return points * self._signs if self.maximize.any() else points

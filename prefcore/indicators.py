@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from prefcore._inputs.names import PerObjective, by_position, same_columns
+from prefcore._inputs.rulers import TINY, halving, lengths, scaled_gaps
+from prefcore._inputs.units import as_units
 from prefcore._kernels.geometry import extent
 from prefcore._kernels.igd import mean_distance
-from prefcore._names import PerObjective, by_position, same_columns
-from prefcore._rulers import TINY, halving, lengths, scaled_gaps
-from prefcore._units import as_units
 from prefcore._validation import as_points, as_signs
 from prefcore.region import as_front, roi
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore import _doubts
+from prefcore._inputs import doubts
+from prefcore._inputs.names import PerObjective, by_position
+from prefcore._inputs.rulers import Ruler, halving
+from prefcore._inputs.ties import repeats, with_ties
+from prefcore._inputs.units import as_units
 from prefcore._kernels.filtering import is_non_dominated
-from prefcore._names import PerObjective, by_position
-from prefcore._postprocessor import pick, spread, thinning
-from prefcore._rulers import Ruler, halving
-from prefcore._ties import repeats
-from prefcore._units import as_units
 from prefcore._validation import as_count, as_flag, as_points, as_ref_points, as_signs
 from prefcore._warnings import ScaleWarning, warn
+from prefcore.postprocessor import pick, spread, thinning
 from prefcore.region import as_region, careful_ruler
 from prefcore.subsets import SUBSET_METHODS
 
@@ -266,31 +266,29 @@ def choose(
 
     # Over the whole front, two of the methods measure in its ranges whatever the units.
     by_range = ref_point is None and method != "greedy-igd+"
-    doubts = list(_doubts.far_values(F, points, wishes, signs, scale))
+    messages = list(doubts.far_values(F, points, wishes, signs, scale))
     if (normalize or by_range) and (ref_point is not None or k < len(kept)):
         remedy = "" if by_range else " Otherwise, give scale= in place of normalize=True."
-        doubts += [
+        messages += [
             f"The ranges serve as units, but {finding}. If that is a mistake, correct it.{remedy}"
-            for finding in _doubts.outliers(F, points, kept)
+            for finding in doubts.outliers(F, points, kept)
         ]
     elif scale is None and not (normalize or by_range):
-        for doubt in _doubts.unequal_ranges(front):
-            causes = (f" Note that {finding}." for finding in _doubts.outliers(F, points, kept))
-            doubts.append(doubt + "".join(causes))
-    for doubt in doubts:
+        for doubt in doubts.unequal_ranges(front):
+            causes = (f" Note that {finding}." for finding in doubts.outliers(F, points, kept))
+            messages.append(doubt + "".join(causes))
+    for doubt in messages:
         warn(doubt, ScaleWarning)
     if region == "dominance":
-        for doubt in _doubts.empty_regions(front, wishes, signs):
+        for doubt in doubts.empty_regions(front, wishes, signs):
             warn(doubt)
 
     chosen, allowed, inside = kept[rows], kept, kept[in_roi]
     if not (explain or keep_ties):
         return Selection(chosen, allowed, inside, kept[centers])
-    ties = repeats(points, kept)
+    ties = repeats(points, kept if keep_ties else chosen)
     if keep_ties:
-        chosen, allowed, inside = (
-            np.union1d(some, ties[np.isin(ties[:, 1], some), 0]) for some in (chosen, kept, inside)
-        )
+        chosen, allowed, inside = (with_ties(some, ties) for some in (chosen, kept, inside))
     # A tie is as far away as the row that it equals.
     first = np.arange(len(points))
     first[ties[:, 0]] = ties[:, 1]

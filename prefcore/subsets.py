@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from prefcore._inputs.rulers import halving
 from prefcore._kernels.geometry import distances, extent
 from prefcore._kernels.greedy import cover_greedily
 from prefcore._kernels.idss import spread_evenly
@@ -48,7 +49,9 @@ def idss(F: ArrayLike, k: int = 100, *, iterations: int = 10_000, seed: int = 0)
     """
     pool, k = as_points(F), as_count(k, "k")
     iterations, seed = as_count(iterations, "iterations", 0), as_count(seed, "seed", 0)
-    return np.arange(len(pool)) if len(pool) <= k else np.sort(_by_idss(pool, k, iterations, seed))
+    if len(pool) <= k:
+        return np.arange(len(pool))
+    return np.sort(_by_idss(pool * halving(pool), k, iterations, seed))
 
 
 def _by_idss(pool: np.ndarray, k: int, iterations: int, seed: int) -> np.ndarray:

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import prefcore as pc
-from prefcore._ties import near_repeats
+from prefcore._inputs.ties import near_repeats
 
 pytestmark = pytest.mark.filterwarnings("error")
 COST = [1000, 1400, 1700, 1800, 1900, 2600, 3400, 4000, 4400, 5000]

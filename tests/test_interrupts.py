@@ -51,3 +51,21 @@ def test_results_do_not_depend_on_where_the_work_is_cut(seed, k, numbers_per_cal
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pacing, "_NUMBERS_PER_CALL", numbers_per_call)
         assert results() == whole
+
+
+@pytest.mark.parametrize("n_obj", [2, 4])
+def test_an_interrupted_archive_loses_no_row(n_obj, monkeypatch):
+    F = np.random.default_rng(0).dirichlet(np.ones(n_obj), 3000).round(2)
+    archive = pc.Archive(n_obj)
+    archive.add(F[:1500])
+    update = type(archive._index).update
+
+    def stopped_halfway(index, points, alive, rows):
+        update(index, points, alive, rows[: len(rows) // 2])
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(type(archive._index), "update", stopped_halfway)
+        archive.add(F[1500:])
+        len(archive)
+    np.testing.assert_array_equal(archive.ids, pc.non_dominated(F))

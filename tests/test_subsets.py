@@ -35,7 +35,7 @@ def test_idss_does_not_depend_on_units_and_does_on_the_seed():
 
 def test_idss_survives_a_range_that_overflows():
     F = np.random.default_rng(0).uniform(-1, 1, (8, 2)) * 1.79e308
-    assert len(set(pc.idss(F, 5))) == 5
+    assert pc.idss(F, 5).tolist() == pc.idss(F / 2.0**900, 5).tolist()
 
 
 def test_idss_returns_a_small_pool_whole():

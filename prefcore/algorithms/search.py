@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._units import as_scale
+from prefcore._inputs.units import as_scale
 from prefcore._validation import (
     as_count,
     as_flag,

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from prefcore._doubts import outliers
-from prefcore._ties import near_repeats
+from prefcore._inputs.doubts import outliers
+from prefcore._inputs.ties import near_repeats
 
 if TYPE_CHECKING:
     from prefcore import Selection

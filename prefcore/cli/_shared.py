@@ -182,7 +182,7 @@ def _names(arguments: argparse.Namespace) -> list[str] | None:
 
 def read_with_options(arguments: argparse.Namespace) -> tuple["SolutionFile", dict[str, Any]]:
     """Read FILE, and turn the flags of `add_region_flags` into the library's arguments."""
-    from prefcore._units import as_units
+    from prefcore._inputs.units import as_units
     from prefcore.files.columns import ColumnError
 
     refs = arguments.ref or []

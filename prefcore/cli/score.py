@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from prefcore._doubts import far_values, outliers
+from prefcore._inputs.doubts import far_values, outliers
 from prefcore._warnings import ScaleWarning
 from prefcore.cli import _account, _shared
 
@@ -47,8 +47,8 @@ def _score(arguments: argparse.Namespace) -> None:
 
 def _against_file(arguments: argparse.Namespace) -> dict[str, float]:
     import prefcore as pc
+    from prefcore._inputs.units import as_units
     from prefcore._kernels.geometry import extent
-    from prefcore._units import as_units
 
     if arguments.file == arguments.front == "-":
         raise ValueError("FILE and --front cannot both be standard input. Name a file for one.")

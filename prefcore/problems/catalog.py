@@ -6,7 +6,7 @@ from importlib import import_module
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._units import as_scale
+from prefcore._inputs.units import as_scale
 from prefcore._validation import as_count
 from prefcore.problems.builtin import BuiltinProblem
 from prefcore.problems.regular import RegularDTLZ

@@ -15,6 +15,11 @@ def repeats(points: np.ndarray, kept: np.ndarray) -> np.ndarray:
     return np.column_stack([others, rows[equal]])[equal < len(kept)]
 
 
+def with_ties(rows: np.ndarray, ties: np.ndarray) -> np.ndarray:
+    """Add to `rows` their equals, from the pairs of `repeats`."""
+    return np.sort(np.concatenate([rows, ties[np.isin(ties[:, 1], rows), 0]]))
+
+
 @np.errstate(all="ignore")
 def near_repeats(points: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """Return pairs of `rows` that differ, but by no more than rounding could explain."""

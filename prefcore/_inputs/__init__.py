@@ -1,0 +1,1 @@
+"""What users' own numbers need: names, units, ties, extreme magnitudes, and signs of a slip."""
