@@ -67,6 +67,7 @@ class Opening:
     <IPython.core.display.Markdown object>
     >>> opening.say("Yes, in 5 of 6 cases.")  # in the last
     <IPython.core.display.Markdown object>
+    <IPython.core.display.Markdown object>
     """
 
     def __init__(self) -> None:
@@ -74,13 +75,14 @@ class Opening:
         self._show(self._place.display, "*The answer appears here once all cells have run.*")
 
     def say(self, markdown: str, *, runs: int | None = None) -> None:
-        """Put the answer, in Markdown, in that place, with a caution if it rests on few `runs`."""
+        """Put the answer, in Markdown, in that place and here, with a caution if `runs` are few."""
         if runs is not None and runs < FEWEST_TO_RESAMPLE:
             markdown += (
                 f"\n\n*This rests on only {runs} run{'s' * (runs > 1)} per setting. Other seeds may"
                 " well give another answer, and the intervals on this page are too narrow.*"
             )
         self._show(self._place.update, markdown)
+        say(markdown)
 
     @staticmethod
     def _show(how: Any, markdown: str) -> None:

@@ -78,7 +78,8 @@ class Installation:
         return run(self.bin / program, *arguments, cwd=self.work, PATH=path)
 
 
-@pytest.fixture(scope="module", params=["wheel", "git"])
+# Each installation compiles afresh, so the second one goes with the slow target.
+@pytest.fixture(scope="module", params=["wheel", pytest.param("git", marks=pytest.mark.notebooks)])
 def installed(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp(request.param)
     if request.param == "wheel":

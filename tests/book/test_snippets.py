@@ -60,7 +60,7 @@ def run(markdown, folder):
     )
 
 
-@pytest.mark.slow
+@pytest.mark.notebooks
 @pytest.mark.skipif(os.name == "nt", reason="the pages' commands are written for bash")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_page_does_what_it_says(page, tmp_path):

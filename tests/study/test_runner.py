@@ -100,8 +100,8 @@ def test_another_version_is_not_reused(small, searches, tmp_path, monkeypatch, l
     run_study(small(), tmp_path)
     original = getattr(cells, lookup)
 
-    def newer(*arguments):
-        changed = copy.copy(original(*arguments))
+    def newer(*arguments, **keys):
+        changed = copy.copy(original(*arguments, **keys))
         vars(changed)["version"] = changed.version + 1
         return changed
 
