@@ -28,7 +28,7 @@ def as_floats(values: Any, name: str) -> np.ndarray:
 
 
 def as_violations(values: Any, name: str, n_rows: int) -> np.ndarray:
-    """Return constraint values, with one row a solution wherever their shape allows that."""
+    """Return constraint values, with one row per solution wherever their shape allows that."""
     violations = as_floats(values, name)
     if np.asarray(values).dtype == bool:
         raise ValueError(
@@ -63,8 +63,8 @@ def as_points(
         points = points.reshape(-1, n_obj)
     if points.ndim != 2 or points.shape[1] == 0 or n_obj not in (None, points.shape[1]):
         raise ValueError(
-            f"{name} must have shape (n, {n_obj or 'n_obj'}), one row a solution and one column "
-            f"an objective, but has shape {points.shape}. Reshape or transpose it."
+            f"{name} must have shape (n, {n_obj or 'n_obj'}), one row per solution and one column "
+            f"per objective, but has shape {points.shape}. Reshape or transpose it."
         )
     if finite:
         require_finite(points, name)
@@ -76,13 +76,13 @@ def as_ref_points(values: ArrayLike, n_obj: int | None = None) -> np.ndarray:
     points = np.atleast_2d(as_floats(values, "ref_point"))
     if points.ndim != 2 or points.size == 0:
         raise ValueError(
-            "ref_point must be one value an objective, or a list of such points, but has shape "
+            "ref_point must be one value per objective, or a list of such points, but has shape "
             f"{points.shape}."
         )
     if n_obj not in (None, points.shape[1]):
         raise ValueError(
             f"ref_point has length {points.shape[1]}, but there are {n_obj} objectives. "
-            "Give the reference point one value an objective."
+            "Give the reference point one value per objective."
         )
     if not np.isfinite(points).all():
         raise ValueError(f"ref_point must be finite, with no NaN or infinity: {points.tolist()}.")

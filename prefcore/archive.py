@@ -267,7 +267,7 @@ class Archive:
         try:
             decisions = np.asarray(X)
         except ValueError:
-            raise ValueError("X must have rows of equal length, one row a solution.") from None
+            raise ValueError("X must have rows of equal length, one row per solution.") from None
         if decisions.dtype.kind in "US":
             decisions = np.asarray(X, dtype=object)  # or numbers beside text would become text
         if decisions.ndim < 2 and n_rows in (1, decisions.size):

@@ -51,7 +51,9 @@ def idss(F: ArrayLike, k: int = 100, *, iterations: int = 10_000, seed: int = 0)
     iterations, seed = as_count(iterations, "iterations", 0), as_count(seed, "seed", 0)
     if len(pool) <= k:
         return np.arange(len(pool))
-    return np.sort(_by_idss(pool * halving(pool), k, iterations, seed))
+    if ((factors := halving(pool)) < 1).any():  # a range overflows
+        pool = pool * factors
+    return np.sort(_by_idss(pool, k, iterations, seed))
 
 
 def _by_idss(pool: np.ndarray, k: int, iterations: int, seed: int) -> np.ndarray:
