@@ -9,7 +9,6 @@ import io
 import logging
 import os
 import re
-from collections.abc import Iterable
 from html import escape
 from typing import Any
 
@@ -19,6 +18,7 @@ from IPython.display import HTML, DisplayHandle, Markdown, display
 from matplotlib.figure import Figure
 
 from prefcore._parameters import refuse_unknown_parameters
+from prefcore._words import listing
 from prefcore.plots.style import RC
 from prefcore.study._checks import listed
 from prefcore.study.samples import FEWEST_TO_RESAMPLE
@@ -99,18 +99,6 @@ def as_list(value: Any) -> list[Any]:
     (['PBEA'], [8, 20], [])
     """
     return listed(value)
-
-
-def listing(values: Iterable[Any]) -> str:
-    """Join values as a sentence does.
-
-    Examples
-    --------
-    >>> listing([8, 20, 1000])
-    '8, 20 and 1,000'
-    """
-    words = [f"{v:,}" if isinstance(v, int | np.integer) else str(v) for v in values]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def show_figure(figure: Figure, caption: str, alt: str) -> None:

@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -31,3 +32,8 @@ def samples():
     if not folder.is_dir():
         pytest.skip("other people's sample files are not beside this checkout")
     return folder
+
+
+@pytest.fixture
+def this_environments_kernel(monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")

@@ -1,5 +1,6 @@
 """The three ways to give the objectives units: a scale, tolerances, or their ranges."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -23,11 +24,16 @@ def as_scale(scale: Any, n_obj: int, name: str = "scale") -> np.ndarray:
     return values
 
 
+def is_per_objective(radius: Any) -> bool:
+    """Tell a tolerance for each objective, in order or by name, from a single radius."""
+    return isinstance(radius, list | tuple | Mapping) or np.ndim(radius) > 0
+
+
 def as_units(
     radius: Any, scale: Any, normalize: Any, n_obj: int
 ) -> tuple[float, np.ndarray | None]:
     """Return the radius as one number, and the scale if one is given or tolerances set it."""
-    is_tolerance = isinstance(radius, list | tuple) or np.ndim(radius) > 0
+    is_tolerance = is_per_objective(radius)
     ways = {
         "a radius per objective": is_tolerance,
         "scale=": scale is not None,

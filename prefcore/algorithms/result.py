@@ -1,11 +1,12 @@
 """What a search has found."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from prefcore._inputs.units import is_per_objective
 from prefcore.archive import Archive
 from prefcore.solutions import Solutions
 
@@ -87,12 +88,7 @@ class Result:
         >>> result.select(k=5).X.shape
         (5, 11)
         """
-        if (
-            scale is None
-            and not normalize
-            and np.ndim(radius) == 0
-            and not isinstance(radius, Mapping)
-        ):
+        if scale is None and not normalize and not is_per_objective(radius):
             scale, normalize = self._scale, self._normalize if normalize is None else normalize
         return self.archive.select(
             self.ref_point if ref_point is None else ref_point,

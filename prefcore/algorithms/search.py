@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._inputs.units import as_scale
+from prefcore._inputs.units import as_units
 from prefcore._validation import (
     as_count,
     as_flag,
@@ -67,9 +67,7 @@ class Search:
         self.ref_point = np.array(ref_point, float)
         self.signs = as_signs(maximize, ref_points.shape[1])
         self.normalize = as_flag(normalize, "normalize")
-        if scale is not None and self.normalize:
-            raise ValueError("scale and normalize=True both set the units. Give only scale.")
-        self.scale = None if scale is None else as_scale(scale, len(self.signs))
+        _, self.scale = as_units(0.0, scale, normalize, len(self.signs))
         self.max_evals = math.inf if max_evals is None else as_count(max_evals, "max_evals")
         self.checkpoints = sorted({as_count(b, "a checkpoint") for b in checkpoints}, reverse=True)
         if self.checkpoints and (callback is None or self.checkpoints[0] > self.max_evals):

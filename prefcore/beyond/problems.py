@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from prefcore.problems import get_problem
+from prefcore.problems.catalog import ENGINEERING
 from prefcore.study import _checks as check
 from prefcore.study import default_ref_point
 from prefcore.study.ref_points import PAPER_PROBLEMS
 
-REAL_PROBLEMS = ("welded-beam", "car-side-impact", "water-resource")
+REAL_PROBLEMS = ENGINEERING
 
 
 def ref_point_on(problem: str, n_obj: int | None = None, share: float = 1.0) -> list[float]:

@@ -101,6 +101,7 @@ def show_set_scores(
     main, rest = main_and_rest(table["algorithm"], "R-NSGA-II")
     holm = ", with Holm's correction" * (correction == "holm")
     is_papers = (statistic, test, holm, alpha) == ("mean", "rank-sum", "", ALPHA)
+    as_printed = printed.means(plan) if is_papers else None
     for i, algorithm in enumerate(rest if supplement else [main]):
         number = f"S.1 ({chr(ord('a') + i % 26)})" if supplement else "2"
         settings = table[table["algorithm"] == algorithm].groupby(["pop_size", "radius"])
@@ -110,7 +111,7 @@ def show_set_scores(
                 f" {algorithm} over {setting(plan, 'runs')} runs (μ = {pop_size},"
                 f" k = {setting(plan, 'k')}, r = {radius:g}). Smaller is better."
             )
-            theirs = printed.means(plan) if is_papers and (pop_size, radius) == (100, 0.1) else None
+            theirs = as_printed if (pop_size, radius) == (100, 0.1) else None
             display(
                 sets_table(rows, caption, theirs, test=f"Wilcoxon {test} test, p < {alpha}{holm}")
             )

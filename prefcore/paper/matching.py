@@ -1,6 +1,6 @@
 """Which of the paper's printed rows a plan repeats."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -20,16 +20,7 @@ def repeated(table: pd.DataFrame, plan: Plan | None, **over: Sequence[Any]) -> p
     """
     if plan is None:
         return table
-    paper = _paper_cells()
-    measured = pd.DataFrame(
-        cell.columns
-        | dict(zip(("solution_set", "evaluations", "radius"), name, strict=True))
-        | {"same": is_same and theirs.rows.get(name, [None])[0] == measure}
-        for cell in plan._cells
-        for theirs in [paper.get(tuple(cell.columns.values()), Cell("", cell.setup))]
-        for is_same in [replace(cell.setup, seed=theirs.setup.seed) == theirs.setup]
-        for name, (measure, _) in cell.rows.items()
-    )
+    measured = pd.DataFrame(row for cell in plan._cells for row in _measurements(cell))
     size = 1
     for key, values in over.items():
         size *= len(values)
@@ -39,6 +30,17 @@ def repeated(table: pd.DataFrame, plan: Plan | None, **over: Sequence[Any]) -> p
     groups = measured.groupby(keys)["same"]
     whole = groups.all() & (groups.size() == size)
     return table.merge(whole.index[whole].to_frame(index=False), on=keys)
+
+
+def _measurements(cell: Cell) -> Iterator[dict[str, Any]]:
+    """Yield what a cell measures, each with whether the paper measures the ``same``."""
+    columns = cell.columns
+    theirs = _paper_cells().get(tuple(columns.values()))
+    is_same_search = theirs and replace(cell.setup, seed=theirs.setup.seed) == theirs.setup
+    their_rows = theirs.rows if theirs and is_same_search else {}
+    for name, (measure, _) in cell.rows.items():
+        keys = dict(zip(("solution_set", "evaluations", "radius"), name, strict=True))
+        yield columns | keys | {"same": name in their_rows and their_rows[name][0] == measure}
 
 
 @cache

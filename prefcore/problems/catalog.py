@@ -14,8 +14,8 @@ from prefcore.problems.sampled import Rescaled
 
 _REGULAR = ("DTLZ1", "DTLZ2", "DTLZ3", "DTLZ4")
 _IRREGULAR = ("DTLZ5", "DTLZ7", "SDTLZ1", "SDTLZ2")
-_ENGINEERING = ("welded-beam", "car-side-impact", "water-resource")
-PROBLEM_NAMES = _REGULAR + _IRREGULAR + _ENGINEERING
+ENGINEERING = ("welded-beam", "car-side-impact", "water-resource")
+PROBLEM_NAMES = _REGULAR + _IRREGULAR + ENGINEERING
 
 
 def dtlz(number: int, n_obj: int = 3, *, n_var: int | None = None) -> BuiltinProblem:
@@ -89,7 +89,7 @@ def _rescaled(name: str, n_obj: int | None, scale: tuple[float, ...]) -> Builtin
 def _make(name: str, n_obj: int | None) -> BuiltinProblem:
     if name not in PROBLEM_NAMES:
         raise ValueError(f"There is no problem {name!r}. Choose from {', '.join(PROBLEM_NAMES)}.")
-    if name in _ENGINEERING:
+    if name in ENGINEERING:
         return import_module("prefcore.problems.engineering").make(name, n_obj)
     if n_obj is None:
         raise ValueError(f"{name} takes any number of objectives. Give n_obj.")

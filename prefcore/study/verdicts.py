@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from prefcore._words import listing
+
 __all__ = ["Claim", "Standard", "answer", "judge_claims", "tally"]
 
 HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly", "does not hold", "not tested"
@@ -187,4 +189,4 @@ def tally(verdicts: pd.DataFrame) -> str:
         UNTESTED: ("could not be tested",) * 2,
     }
     parts = [f"{n} {forms[int(n > 1)]}" for key, forms in words.items() if (n := counts.get(key))]
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return listing(parts)

@@ -2,9 +2,7 @@
 
 import ast
 import html
-import os
 import re
-import sys
 import warnings
 from pathlib import Path
 
@@ -114,8 +112,3 @@ def run(monkeypatch):
         return page
 
     return run_notebook
-
-
-@pytest.fixture
-def this_environments_kernel(monkeypatch):
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")

@@ -1,7 +1,5 @@
 """A notebook that was downloaded from a released book still runs, with its own parameters."""
 
-import os
-import sys
 from pathlib import Path
 
 import papermill
@@ -26,8 +24,7 @@ REPORT = {"algorithms": ["g-NSGA-II"], "runs": 6}
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_released_notebook_runs(path, tmp_path, monkeypatch):
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+def test_a_released_notebook_runs(path, tmp_path, this_environments_kernel):
     names = papermill.inspect_notebook(path)
     parameters = {name: value for name, value in SMALL.items() if name in names}
     if path.stem == "beyond_irregular":
