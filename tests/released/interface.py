@@ -4,28 +4,29 @@ import argparse
 import ast
 import importlib
 import inspect
+import re
 
 import nbformat
 
 from prefcore import cli
 
-MODULES = [
-    *("", ".algorithms", ".cli", ".files", ".problems", ".pymoo", ".report", ".tables"),
-    *(".study", ".study.statistics"),
-    *(".paper", ".paper.claims", ".paper.printed", ".paper.reproduction"),
-    *(".plots.curves", ".plots.ranks", ".plots.ratios", ".plots.sets", ".plots.solutions"),
-]
+# Named in the prose of the book, and in no module's `__all__`.
+CONSTANTS = {
+    "prefcore.algorithms.state": ["SIZE"],
+    "prefcore.beyond.fronts": ["MAX_EVALS", "POP_SIZE", "ROUNDS", "RUNS"],
+}
 
 
-def describe(notebooks):
+def describe(root):
     """Map each name to its parameters in order, each as "name", "name=default" or "*name..."."""
-    return dict([*_library(), *_flags(cli._build_parser()), *_notebooks(notebooks)])
+    pages = "".join(path.read_text(encoding="utf-8") for path in root.glob("book/api*.md"))
+    library = _library(sorted(re.findall(r"automodule:: (\S+)", pages)))
+    return dict([*library, *_flags(cli._build_parser()), *_notebooks(root / "notebooks")])
 
 
-def _library():
-    for suffix in MODULES:
-        module = importlib.import_module(f"prefcore{suffix}")
-        for name in module.__all__:
+def _library(documented):
+    for module in map(importlib.import_module, [*documented, *CONSTANTS]):
+        for name in _offered(module):
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
             yield path, _parameters(thing)
             for base in thing.__mro__ if inspect.isclass(thing) else ():
@@ -33,6 +34,17 @@ def _library():
                 for member in members:
                     if not member.startswith("_"):
                         yield f"{path}.{member}", _parameters(getattr(thing, member))
+
+
+def _offered(module):
+    """List the names that an API page shows of a module."""
+    if listed := CONSTANTS.get(module.__name__) or getattr(module, "__all__", None):
+        return listed
+    return [
+        name
+        for name, thing in vars(module).items()
+        if name[0] != "_" and getattr(thing, "__module__", None) == module.__name__
+    ]
 
 
 def _parameters(thing):

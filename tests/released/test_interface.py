@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).parent
-RELEASE = HERE / "979b2a1"
+FIRST = HERE / "979b2a1"
 
 
 def breaks(then, now):
@@ -27,9 +27,9 @@ def breaks(then, now):
     return sorted({*moved, *gone, *required})
 
 
-def test_nothing_released_has_changed():
-    now = runpy.run_path(HERE / "interface.py")["describe"](HERE.parents[1] / "notebooks")
-    released = json.loads((RELEASE / "interface.json").read_text(encoding="utf-8"))
+def test_nothing_released_has_changed(release):
+    now = runpy.run_path(HERE / "interface.py")["describe"](HERE.parents[1])
+    released = json.loads((release / "interface.json").read_text(encoding="utf-8"))
     assert sorted(released.keys() - now.keys()) == []
     found = {name: breaks(then, now[name]) for name, then in released.items()}
     assert {name: broken for name, broken in found.items() if broken} == {}
@@ -51,7 +51,7 @@ def test_a_break_is_noticed(now, broken):
 
 
 def test_a_users_program_prints_what_it_did(tmp_path):
-    command = [sys.executable, RELEASE / "program.py"]
+    command = [sys.executable, FIRST / "program.py"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
-    assert done.stdout == (RELEASE / "program.txt").read_text(encoding="utf-8")
+    assert done.stdout == (FIRST / "program.txt").read_text(encoding="utf-8")

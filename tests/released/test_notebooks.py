@@ -1,5 +1,6 @@
 """A notebook that was downloaded from a released book still runs, with its own parameters."""
 
+from collections import Counter
 from pathlib import Path
 
 import papermill
@@ -7,7 +8,7 @@ import pytest
 
 pytestmark = pytest.mark.notebooks
 
-NOTEBOOKS = sorted((Path(__file__).parent / "979b2a1" / "notebooks").glob("*.ipynb"))
+NOTEBOOKS = sorted(Path(__file__).parent.glob("*/notebooks/*.ipynb"))
 SMALL = {
     "algorithms": ["R-NSGA-II", "PBEA"],
     "n_obj": [2],
@@ -18,12 +19,15 @@ SMALL = {
     "k": 7,
     "widths": [0.05, 0.2],
     "workers": 1,
+    "first_evals": 400,
+    "budgets": [200],
+    "removed_parts": ["turning"],
 }
 # It runs the paper's whole budget, so it keeps to stored runs.
 REPORT = {"algorithms": ["g-NSGA-II"], "runs": 6}
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
 def test_a_released_notebook_runs(path, tmp_path, this_environments_kernel):
     names = papermill.inspect_notebook(path)
     parameters = {name: value for name, value in SMALL.items() if name in names}
@@ -42,4 +46,4 @@ def test_a_released_notebook_runs(path, tmp_path, this_environments_kernel):
 
 
 def test_all_of_the_books_notebooks_are_pinned():
-    assert len(NOTEBOOKS) == 19
+    assert Counter(path.parts[-3] for path in NOTEBOOKS) == {"979b2a1": 19, "82fd582": 25}

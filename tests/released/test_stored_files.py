@@ -1,7 +1,8 @@
-"""What users stored with a release opens, whole, and can be worked on."""
+"""The archives, results and studies that users stored open, whole, and can be worked on."""
 
 import pickle
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -9,27 +10,28 @@ import pandas as pd
 import pytest
 
 import prefcore as pc
-from prefcore.study import Plan, read_results, run_study, runner
-from prefcore.study.store import Store
-
-FILES = Path(__file__).parent / "979b2a1" / "files"
+from prefcore.study import Plan, read_results, replay, run_study
 
 
-def unpickled(name):
-    return pickle.loads((FILES / f"{name}.pickle").read_bytes())
+def unpickled(release, name):
+    return pickle.loads((release / "files" / f"{name}.pickle").read_bytes())
 
 
-def assert_whole(archive, name):
-    with np.load(FILES / "contents.npz") as contents:
+def loaded(release, name):
+    return pc.Archive.load(release / "files" / f"{name}.npz")
+
+
+def assert_whole(archive, release, name):
+    with np.load(release / "files" / "contents.npz") as contents:
         for part in ("F", "X", "ids"):
             np.testing.assert_array_equal(getattr(archive, part), contents[f"{name}.{part}"])
 
 
 @pytest.mark.parametrize("name", ["archive_m2", "archive_m4"])
-@pytest.mark.parametrize("load", [unpickled, lambda name: pc.Archive.load(FILES / f"{name}.npz")])
-def test_an_archive_opens_and_takes_more_rows(name, load):
-    archive = load(name)
-    assert_whole(archive, name)
+@pytest.mark.parametrize("load", [unpickled, loaded])
+def test_an_archive_opens_and_takes_more_rows(release, name, load):
+    archive = load(release, name)
+    assert_whole(archive, release, name)
     assert archive.n_added == 300 and archive.maximize.tolist()[:2] == [True, False]
     before = archive.F
     new = before[::3] + np.where(archive.maximize, 0.02, -0.02)
@@ -41,27 +43,44 @@ def test_an_archive_opens_and_takes_more_rows(name, load):
 
 
 def test_a_pymoo_checkpoint_goes_on():
-    algorithm = unpickled("pymoo_checkpoint")
-    assert_whole(algorithm.result().archive, "pymoo_checkpoint")
+    release = Path(__file__).with_name("979b2a1")
+    algorithm = unpickled(release, "pymoo_checkpoint")
+    assert_whole(algorithm.result().archive, release, "pymoo_checkpoint")
     while algorithm.has_next():
         algorithm.next()
     assert algorithm.result().archive.n_added == 8 * 12
 
 
-def test_a_pickled_result_selects():
-    result = unpickled("result")
-    assert_whole(result.archive, "result")
-    assert (len(result.select(k=3)), len(result.population)) == (3, 12)
+def test_a_pickled_result_selects(release):
+    result = unpickled(release, "result")
+    assert_whole(result.archive, release, "result")
+    assert len(result.select(k=3)) == 3
+    assert len(result.population) == {"R-NSGA-II": 12, "auto": 4}[result.algorithm]
 
 
-def test_a_study_folder_opens_and_needs_no_run_again(tmp_path, monkeypatch):
-    folder = shutil.copytree(FILES / "study", tmp_path / "study")
-    expected = pd.read_csv(FILES / "study.csv", converters={"igd_plus_c": float})
-    pd.testing.assert_frame_equal(read_results(folder), expected, check_exact=True)
-    plan = Store(folder).read_plan()
-    with monkeypatch.context() as patch:
-        patch.setattr(runner, "computed", lambda *_: pytest.fail("a stored run was computed again"))
-        assert len(run_study(plan, folder, progress=False)) == len(expected)
+@pytest.fixture
+def study(release, tmp_path, monkeypatch):
+    """Work in a copy of the release's study folder. Return the table that it gave then."""
+    monkeypatch.chdir(shutil.copytree(release / "files" / "study", tmp_path / "study"))
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    exact = dict.fromkeys(["igd_plus_c", "hv_z", "released_bracket:meets_wish"], float)
+    yield pd.read_csv(release / "files" / "study.csv", converters=exact)
+    sys.modules.pop("released_bracket", None)
+
+
+def test_a_study_folder_opens(study):
+    pd.testing.assert_frame_equal(read_results("."), study, check_exact=True)
+
+
+def test_a_pickled_plan_finds_all_of_its_runs_and_can_be_extended(release, study):
+    plan, files = unpickled(release, "plan"), sorted(Path().glob("*/*.parquet"))
+    pd.testing.assert_frame_equal(run_study(plan, ".", progress=False), study, check_exact=True)
+    assert sorted(Path().glob("*/*.parquet")) == files, "a stored run was computed again"
     more = Plan(algorithms="R-NSGA-II", problems="DTLZ1", runs=1, max_evals=200)
-    extended = run_study(plan + more, folder, workers=1, progress=False)
-    pd.testing.assert_frame_equal(extended[:-1], expected, check_exact=True)
+    extended = run_study(plan + more, ".", workers=1, progress=False)
+    pd.testing.assert_frame_equal(extended[:-1], study, check_exact=True)
+
+
+def test_a_pickled_plan_repeats_a_run(release, study):
+    plan = pickle.loads(pickle.dumps(unpickled(release, "plan")))
+    assert len(replay(plan, where=study.iloc[-1].to_dict())["three"]) == 3
