@@ -6,7 +6,7 @@ import prefcore as pc
 from benchmarks.timing import best_of, row
 from benchmarks.workloads import pymoo_seconds
 from prefcore.algorithms import PAPER_ALGORITHMS
-from prefcore.study.ref_points import default_ref_point
+from prefcore.study.planning.ref_points import default_ref_point
 
 LEAST_SPEEDUP = {20: 50, 100: 50, 500: 30}  # twice this for R-NSGA-II itself
 

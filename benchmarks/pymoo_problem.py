@@ -7,7 +7,7 @@ from pymoo.problems import get_problem
 import prefcore as pc
 from benchmarks.timing import best_of, row
 from benchmarks.workloads import pymoo_seconds
-from prefcore.study.ref_points import default_ref_point
+from prefcore.study.planning.ref_points import default_ref_point
 
 
 def measure() -> list[dict]:

@@ -8,11 +8,11 @@ import numpy as np
 from benchmarks.timing import row
 from benchmarks.workloads import pymoo_seconds
 from prefcore import paper
-from prefcore.study.execution import computed
 from prefcore.study.identity import Task
-from prefcore.study.ledger import Ledger
-from prefcore.study.scoring import score
-from prefcore.study.store import Store
+from prefcore.study.running.execution import computed
+from prefcore.study.running.scoring import score
+from prefcore.study.storage.matching import Ledger
+from prefcore.study.storage.store import Store
 
 SAMPLE = 200
 

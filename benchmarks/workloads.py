@@ -6,7 +6,7 @@ import numpy as np
 
 import prefcore as pc
 from benchmarks.timing import best_of
-from prefcore.study.ref_points import default_ref_point
+from prefcore.study.planning.ref_points import default_ref_point
 
 
 @cache

@@ -1,11 +1,11 @@
 """Pick k good solutions near a reference point, from any multi-objective search."""
 
+from prefcore._inputs.warnings import ScaleWarning
 from prefcore._retired import keep_old_paths as _keep_old_paths
+from prefcore._search.optimize import optimize
+from prefcore._search.optimizer import Optimizer
+from prefcore._search.result import Result
 from prefcore._version import __version__
-from prefcore._warnings import ScaleWarning
-from prefcore.algorithms.optimizer import Optimizer
-from prefcore.algorithms.result import Result
-from prefcore.algorithms.solve import optimize
 from prefcore.archive import Archive
 from prefcore.indicators import igd, igd_c, igd_plus, igd_plus_c
 from prefcore.problems import dtlz

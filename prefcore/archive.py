@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._archive_file import read_archive, write_archive
+from prefcore._archive.file import read_archive, write_archive
+from prefcore._inputs.checks import as_count, as_points, as_signs, as_violations, require_finite
 from prefcore._kernels.ndtree import NDTree
 from prefcore._kernels.sieve import BATCH, Sieve
-from prefcore._validation import as_count, as_points, as_signs, as_violations, require_finite
 from prefcore.selection import choose
 from prefcore.solutions import Solutions
 

@@ -18,11 +18,11 @@ import pandas as pd
 from IPython.display import HTML, DisplayHandle, Markdown, display
 from matplotlib.figure import Figure
 
-from prefcore._parameters import refuse_unknown_parameters
+from prefcore._notebook_parameters import refuse_unknown_parameters
 from prefcore._words import listing
 from prefcore.plots.style import RC
 from prefcore.study._checks import listed
-from prefcore.study.samples import FEWEST_TO_RESAMPLE
+from prefcore.study.statistics.samples import FEWEST_TO_RESAMPLE
 from prefcore.tables.table import Table, caption_html, framed
 
 __all__ = ["Opening", "as_list", "listing", "literal", "say", "setup", "show_figure", "show_table"]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from prefcore._inputs.rulers import Ruler
+from prefcore._inputs.distances import Ruler
 from prefcore.region import locate, normalized
 from prefcore.subsets import SUBSET_METHODS
 

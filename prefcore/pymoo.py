@@ -12,7 +12,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.result import Result
 from pymoo.problems.dyn import DynamicProblem
 
-from prefcore._warnings import warn
+from prefcore._inputs.warnings import warn
 from prefcore.archive import Archive
 from prefcore.solutions import Solutions
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from prefcore._inputs.checks import as_points, as_ref_points, as_signs
+from prefcore._inputs.distances import CarefulRuler, Ruler, halving
 from prefcore._inputs.names import PerObjective, by_position
-from prefcore._inputs.rulers import CarefulRuler, Ruler, halving
 from prefcore._inputs.units import as_units
 from prefcore._kernels.geometry import extent
-from prefcore._validation import as_points, as_ref_points, as_signs
 
 REGIONS = ("closest", "achievement", "dominance")
 

@@ -17,7 +17,7 @@ from prefcore.plots.curves import plot_curves
 from prefcore.plots.ranks import plot_wins
 from prefcore.plots.ratios import plot_ratios
 from prefcore.study import find_indicator, statistics
-from prefcore.study.tidy import INSTANCE, KEYS, ORIGIN, SCORE
+from prefcore.study.statistics.tidy import INSTANCE, KEYS, ORIGIN, SCORE
 from prefcore.tables import Table, best_size_table, ranking_table, sets_table
 from prefcore.tables.study import direction_note
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._inputs import doubts
+from prefcore._inputs import likely_mistakes
+from prefcore._inputs.checks import as_count, as_flag, as_points, as_ref_points, as_signs
+from prefcore._inputs.distances import Ruler, halving
 from prefcore._inputs.names import PerObjective, by_position
-from prefcore._inputs.rulers import Ruler, halving
 from prefcore._inputs.ties import repeats, with_ties
 from prefcore._inputs.units import as_units
+from prefcore._inputs.warnings import ScaleWarning, warn
 from prefcore._kernels.filtering import is_non_dominated
-from prefcore._validation import as_count, as_flag, as_points, as_ref_points, as_signs
-from prefcore._warnings import ScaleWarning, warn
 from prefcore.postprocessor import pick, spread, thinning
 from prefcore.region import as_region, careful_ruler
 from prefcore.subsets import SUBSET_METHODS
@@ -266,21 +266,23 @@ def choose(
 
     # Over the whole front, two of the methods measure in its ranges whatever the units.
     by_range = ref_point is None and method != "greedy-igd+"
-    messages = list(doubts.far_values(F, points, wishes, signs, scale))
+    messages = list(likely_mistakes.far_values(F, points, wishes, signs, scale))
     if (normalize or by_range) and (ref_point is not None or k < len(kept)):
         remedy = "" if by_range else " Otherwise, give scale= in place of normalize=True."
         messages += [
             f"The ranges serve as units, but {finding}. If that is a mistake, correct it.{remedy}"
-            for finding in doubts.outliers(F, points, kept)
+            for finding in likely_mistakes.outliers(F, points, kept)
         ]
     elif scale is None and not (normalize or by_range):
-        for doubt in doubts.unequal_ranges(front):
-            causes = (f" Note that {finding}." for finding in doubts.outliers(F, points, kept))
+        for doubt in likely_mistakes.unequal_ranges(front):
+            causes = (
+                f" Note that {finding}." for finding in likely_mistakes.outliers(F, points, kept)
+            )
             messages.append(doubt + "".join(causes))
     for doubt in messages:
         warn(doubt, ScaleWarning)
     if region == "dominance":
-        for doubt in doubts.empty_regions(front, wishes, signs):
+        for doubt in likely_mistakes.empty_regions(front, wishes, signs):
             warn(doubt)
 
     chosen, allowed, inside = kept[rows], kept, kept[in_roi]

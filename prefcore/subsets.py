@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._inputs.rulers import halving
+from prefcore._inputs.checks import as_count, as_points
+from prefcore._inputs.distances import halving
 from prefcore._kernels.geometry import distances, extent
 from prefcore._kernels.greedy import cover_greedily
 from prefcore._kernels.idss import spread_evenly
 from prefcore._kernels.random import shuffle, stream
-from prefcore._validation import as_count, as_points
 
 # Greedy IGD+ costs pool size times targets, so a larger pool is represented by a sample.
 _MOST_TARGETS = 1000

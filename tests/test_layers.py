@@ -6,7 +6,15 @@ import prefcore
 PACKAGE = Path(prefcore.__file__).parent
 EDGES = ["plots", "tables", "pages", "report", "pymoo", "cli", "notebook", "__main__"]
 # Anything not named here is the core, layer 0.
-LAYER = {"problems": 1, "algorithms": 2, "__init__": 2, "study": 3, "paper": 4, "beyond": 5}
+LAYER = {
+    "problems": 1,
+    "algorithms": 2,
+    "_search": 2,
+    "__init__": 2,
+    "study": 3,
+    "paper": 4,
+    "beyond": 5,
+}
 LAYER["files"] = 1  # a plan may name the file of a front
 LAYER |= dict.fromkeys(EDGES, 6)
 RETIRED = PACKAGE / "_retired"

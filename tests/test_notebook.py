@@ -7,7 +7,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from prefcore import notebook as nb
-from prefcore._parameters import refuse_unknown_parameters
+from prefcore._notebook_parameters import refuse_unknown_parameters
 
 HOSTILE = '<b onclick="x">R&D</b>'
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from prefcore._validation import as_flag, as_floats, as_number
+from prefcore._inputs.checks import as_flag, as_floats, as_number
 
 
 def as_scale(scale: Any, n_obj: int, name: str = "scale") -> np.ndarray:

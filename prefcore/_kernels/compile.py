@@ -11,9 +11,9 @@ from typing import Any
 import numba
 from numba.core import event
 
-from prefcore._kernels.cache import DiskCache
-from prefcore._kernels.linking import Kernel
-from prefcore._kernels.parts import PartCache
+from prefcore._kernels.accelerator.cache import DiskCache
+from prefcore._kernels.accelerator.linking import Kernel
+from prefcore._kernels.accelerator.parts import PartCache
 
 _log = logging.getLogger("prefcore")
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from prefcore._kernels.compile import kernel
+from prefcore._kernels.interruptible import spans, steps_per_call
 from prefcore._kernels.lanes import (
     WIDTH,
     by_objective,
@@ -15,7 +16,6 @@ from prefcore._kernels.lanes import (
     store,
     total,
 )
-from prefcore._kernels.pacing import spans, steps_per_call
 
 
 def cover_greedily(pool: np.ndarray, k: int, targets: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ import numpy as np
 
 from prefcore._kernels.compile import kernel
 from prefcore._kernels.geometry import extent
+from prefcore._kernels.interruptible import spans
 from prefcore._kernels.lanes import (
     WIDTH,
     argmin,
@@ -17,7 +18,6 @@ from prefcore._kernels.lanes import (
     store,
     where,
 )
-from prefcore._kernels.pacing import spans
 from prefcore._kernels.random import below, shuffle
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from prefcore._kernels.compile import kernel
+from prefcore._kernels.interruptible import spans
 from prefcore._kernels.lanes import (
     WIDTH,
     by_objective,
@@ -14,7 +15,6 @@ from prefcore._kernels.lanes import (
     total,
     where,
 )
-from prefcore._kernels.pacing import spans
 
 
 def mean_distance(points: np.ndarray, targets: np.ndarray, floor: float) -> float:

@@ -6,8 +6,8 @@ stream in every release, which stored results depend on.
 
 import numpy as np
 
+from prefcore._inputs.checks import as_count
 from prefcore._kernels.compile import kernel
-from prefcore._validation import as_count
 
 
 def stream(seed: int) -> np.ndarray:

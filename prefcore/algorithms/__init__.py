@@ -3,11 +3,11 @@
 from prefcore._kernels.compile import kernel
 from prefcore.algorithms.algorithm import Algorithm, Option
 from prefcore.algorithms.catalog import ALGORITHM_NAMES, PAPER_ALGORITHMS, get_algorithm
-from prefcore.algorithms.ranking import pareto_ranks
+from prefcore.algorithms.operators.ranking import pareto_ranks
+from prefcore.algorithms.operators.survival import contenders, keep_fittest
+from prefcore.algorithms.operators.variation import random_uniform
 from prefcore.algorithms.state import SHARED, State, by_name
-from prefcore.algorithms.survival import contenders, keep_fittest
-from prefcore.algorithms.variation import random_uniform
-from prefcore.algorithms.weights import energy_weights
+from prefcore.algorithms.weights.energy import energy_weights
 
 __all__ = [
     "ALGORITHM_NAMES",

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from prefcore._inputs.checks import as_count, as_flag, as_floats, as_number
 from prefcore._inputs.units import is_per_objective
-from prefcore._validation import as_count, as_flag, as_floats, as_number
+from prefcore.algorithms.operators.variation import breed_by_tournament
 from prefcore.algorithms.state import State
-from prefcore.algorithms.variation import breed_by_tournament
 
 PRESETS = ("standard", "paper")
 

@@ -5,9 +5,9 @@ import numpy as np
 from prefcore._kernels.compile import kernel
 from prefcore._kernels.geometry import extent
 from prefcore.algorithms.algorithm import Algorithm, Option
-from prefcore.algorithms.ranking import pareto_fronts
+from prefcore.algorithms.operators.ranking import pareto_fronts
+from prefcore.algorithms.operators.survival import contenders, crowding_by_front, keep
 from prefcore.algorithms.state import State, by_name
-from prefcore.algorithms.survival import contenders, crowding_by_front, keep
 
 OPTIONS = {
     "g_dominance": Option(True, "Let every flagged point beat every unflagged one.", paper=False),

@@ -2,9 +2,9 @@
 
 from prefcore._kernels.compile import kernel
 from prefcore.algorithms.algorithm import Algorithm
-from prefcore.algorithms.ranking import pareto_fronts
+from prefcore.algorithms.operators.ranking import pareto_fronts
+from prefcore.algorithms.operators.survival import contenders, crowding_by_front, keep
 from prefcore.algorithms.state import State
-from prefcore.algorithms.survival import contenders, crowding_by_front, keep
 
 
 @kernel

@@ -5,11 +5,11 @@ import numpy as np
 from prefcore._kernels.compile import kernel
 from prefcore._kernels.random import below, shuffle, uniform
 from prefcore.algorithms.algorithm import MUTATION, Algorithm, Option
-from prefcore.algorithms.nums_mapping import aim, map_towards, neighborhoods
+from prefcore.algorithms.operators.survival import improves, replace
+from prefcore.algorithms.operators.variation import mutate
 from prefcore.algorithms.state import N_PARENTS, SCOPE, SHARED, TURN, State, by_name
-from prefcore.algorithms.survival import improves, replace
-from prefcore.algorithms.variation import mutate
-from prefcore.algorithms.weights import energy_weights
+from prefcore.algorithms.weights.energy import energy_weights
+from prefcore.algorithms.weights.nums_mapping import aim, map_towards, neighborhoods
 
 OPTIONS = {
     "tau": Option(0.2, "Share of their spread that the weight vectors keep.", 1e-6, 1),

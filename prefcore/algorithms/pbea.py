@@ -19,8 +19,8 @@ from prefcore._kernels.lanes import (
     where,
 )
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
+from prefcore.algorithms.operators.survival import contenders, keep_fittest
 from prefcore.algorithms.state import State, by_name
-from prefcore.algorithms.survival import contenders, keep_fittest
 
 OPTIONS = {
     "delta": Option(0.1, "The smaller this is, the narrower the region searched.", least=1e-12),

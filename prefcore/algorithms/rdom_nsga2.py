@@ -2,9 +2,9 @@
 
 from prefcore._kernels.compile import kernel
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
-from prefcore.algorithms.ranking import sort_into_fronts, weighted_distances
+from prefcore.algorithms.operators.ranking import sort_into_fronts, weighted_distances
+from prefcore.algorithms.operators.survival import contenders, crowding_by_front, keep
 from prefcore.algorithms.state import State, by_name
-from prefcore.algorithms.survival import contenders, crowding_by_front, keep
 
 OPTIONS = {
     "delta": Option(0.2, "Share of the range of distances that counts as clearly nearer.", most=1)

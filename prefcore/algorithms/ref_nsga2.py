@@ -7,9 +7,15 @@ from prefcore._kernels.geometry import extent
 from prefcore._kernels.lanes import WIDTH, absolute, load, padded, store
 from prefcore._kernels.random import shuffle
 from prefcore.algorithms.algorithm import WEIGHTED, Algorithm, Option
-from prefcore.algorithms.ranking import counting, places, sort_into_fronts, take, weighted_distances
+from prefcore.algorithms.operators.ranking import (
+    counting,
+    places,
+    sort_into_fronts,
+    take,
+    weighted_distances,
+)
+from prefcore.algorithms.operators.survival import contenders, keep
 from prefcore.algorithms.state import N_PARENTS, N_SETTLED, State, by_name
-from prefcore.algorithms.survival import contenders, keep
 
 OPTIONS = {
     "epsilon": Option(

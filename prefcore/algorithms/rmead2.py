@@ -5,8 +5,8 @@ import numpy as np
 from prefcore._kernels.compile import kernel
 from prefcore._kernels.random import uniform
 from prefcore.algorithms.algorithm import Algorithm, Option
+from prefcore.algorithms.operators.survival import improves, nearest_parent, replace
 from prefcore.algorithms.state import N_PARENTS, State, by_name
-from prefcore.algorithms.survival import improves, nearest_parent, replace
 
 OPTIONS = {
     "width": Option(0.05, "Half the side of the box that weights are drawn from.", paper=2.0),

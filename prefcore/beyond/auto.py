@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from prefcore.algorithms import Option, State, auto, auto_moves
+from prefcore.algorithms import Option, State, auto
+from prefcore.algorithms.auto import moves
 from prefcore.algorithms.state import SCOPE
 from prefcore.beyond.problems import ref_point_on
 from prefcore.study import Snapshot, Variant, solution_set
@@ -49,15 +50,15 @@ UNTOUCHED = (
     ("DTLZ2", [-0.2, 0.5, 0.9]),  # its region is cut by the front's edge
 )
 PARTS = {
-    "growth": auto_moves.GROWTH,
-    "lead of the targets": auto_moves.LEAD,
-    "wide targets": auto_moves.WIDE,
-    "turning": auto_moves.TURNING,
-    "one-variable moves": auto_moves.SINGLE,
-    "reuse of lengths": auto_moves.REUSE,
-    "differential moves": auto_moves.DIFFERENTIAL,
-    "shaped moves": auto_moves.SHAPED,
-    "adaptive mix": auto_moves.MIX,
+    "growth": moves.GROWTH,
+    "lead of the targets": moves.LEAD,
+    "wide targets": moves.WIDE,
+    "turning": moves.TURNING,
+    "one-variable moves": moves.SINGLE,
+    "reuse of lengths": moves.REUSE,
+    "differential moves": moves.DIFFERENTIAL,
+    "shaped moves": moves.SHAPED,
+    "adaptive mix": moves.MIX,
 }
 
 

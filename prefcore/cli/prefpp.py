@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Any
 
-from prefcore.cli import _account, _shared
+from prefcore.cli import _messages, _shared
 
 
 def add_parser(subparsers: Any) -> None:
@@ -41,10 +41,10 @@ def _prefpp(arguments: argparse.Namespace) -> None:
     solutions = _shared.read(_shared.source(arguments.res_file_path), arguments, len(ref_point))
     options = {"k": k, "radius": arguments.roi_radius, "maximize": solutions.maximize}
     options |= {name: getattr(arguments, name) for name in ("scale", "normalize", "seed")}
-    selection = explain_selection(_account.NamedRows(solutions), ref_point, **options)
-    _account.tell(
-        *_account.describe_file(solutions),
-        *_account.describe_selection(solutions, selection, options),
+    selection = explain_selection(_messages.NamedRows(solutions), ref_point, **options)
+    _messages.tell(
+        *_messages.describe_file(solutions),
+        *_messages.describe_selection(solutions, selection, options),
     )
     text = "".join(",".join(map(repr, f)) + "\n" for f in solutions.F[selection.rows].tolist())
     if output == "-":

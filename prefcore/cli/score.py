@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from prefcore._inputs.doubts import far_values, outliers, unequal_ranges
+from prefcore._inputs.likely_mistakes import far_values, outliers, unequal_ranges
 from prefcore._inputs.units import as_units
+from prefcore._inputs.warnings import ScaleWarning
 from prefcore._kernels.geometry import extent
-from prefcore._warnings import ScaleWarning
-from prefcore.cli import _account, _matched, _shared
+from prefcore.cli import _messages, _score_inputs, _shared
 from prefcore.indicators import INDICATORS, igd, igd_c, igd_plus, igd_plus_c, score_sets
 from prefcore.problems import get_problem
 
@@ -85,7 +85,7 @@ def _score(arguments: argparse.Namespace) -> None:
 
     names = _chosen(arguments)
     _check(arguments, names)
-    files, options = _matched.read_sets(arguments)
+    files, options = _score_inputs.read_sets(arguments)
     first, sets = files[arguments.file[0]], {name: file.F for name, file in files.items()}
     front, regional = _targets(arguments, files, options)
     if names:
@@ -159,33 +159,33 @@ def _targets(
     """Return the front, if any, and a built-in problem's points in the ROI. Tell what was read."""
     first, account = files[arguments.file[0]], []
     for name, file in files.items():
-        account += [f"File: {name}"] * (len(files) > 1) + _account.describe_file(file)
+        account += [f"File: {name}"] * (len(files) > 1) + _messages.describe_file(file)
     if arguments.problem is not None:
         problem, regional = get_problem(arguments.problem, len(first.objectives)), None
         options["scale"] = problem.scale
         if arguments.ref and arguments.region == "closest":
             regions = [problem.roi_points(wish, arguments.radius) for wish in options["ref_point"]]
             regional = np.concatenate(regions)
-        _account.tell(*account)
+        _messages.tell(*account)
         return problem.front(), regional
     if arguments.front is None:
-        _account.tell(*account, _account.describe_units(first, options, None))
+        _messages.tell(*account, _messages.describe_units(first, options, None))
         union = np.vstack([file.F for file in files.values()])
         _warn(_far_values(first, union, options))
         if _scale(options, union) is None:
             # The last sentence would advise --normalize, which needs a front.
             _warn(each.partition(" If you know")[0] for each in unequal_ranges(union))
         return None, None
-    front = _matched.read_front(arguments, first)
-    _account.tell(
+    front = _score_inputs.read_front(arguments, first)
+    _messages.tell(
         *account,
         f"Front: {len(front)} points ({', '.join(front.objectives)})",
         *front.notes,
-        _account.describe_units(first, options, extent(front.F)[1]),
+        _messages.describe_units(first, options, extent(front.F)[1]),
     )
     _warn(_far_values(front, front.F, options))
     if options["normalize"]:
-        findings = outliers(_account.NamedRows(front), front.F, np.arange(len(front)))
+        findings = outliers(_messages.NamedRows(front), front.F, np.arange(len(front)))
         _warn(f"In the front, {each}. Give --scale, not --normalize." for each in findings)
     return front.F, None
 
@@ -197,7 +197,7 @@ def _scale(options: dict[str, Any], points: np.ndarray) -> np.ndarray | None:
 def _far_values(file: "SolutionFile", points: np.ndarray, options: dict[str, Any]) -> list[str]:
     wishes, signs = np.array(options["ref_point"] or []), np.where(options["maximize"], -1, 1)
     return list(
-        far_values(_account.NamedRows(file), points, wishes, signs, _scale(options, points))
+        far_values(_messages.NamedRows(file), points, wishes, signs, _scale(options, points))
     )
 
 

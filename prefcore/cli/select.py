@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from prefcore.cli import _account, _shared
+from prefcore.cli import _messages, _shared
 
 if TYPE_CHECKING:
     from prefcore import Selection
@@ -59,17 +59,17 @@ def _select(arguments: argparse.Namespace) -> None:
         raise ValueError("--explain tells how rows stand to a reference point. Give --ref.")
     solutions, options = _shared.read_with_options(arguments)
     options |= {name: getattr(arguments, name) for name in _CHOICES}
-    selection = explain_selection(_account.NamedRows(solutions), **options)
+    selection = explain_selection(_messages.NamedRows(solutions), **options)
     if arguments.plot is not None:
         _plot(solutions, selection, options["ref_point"], arguments.plot)
-    _account.tell(
-        *_account.describe_file(solutions),
-        *_account.describe_selection(solutions, selection, options),
+    _messages.tell(
+        *_messages.describe_file(solutions),
+        *_messages.describe_selection(solutions, selection, options),
     )
     target = sys.stdout.buffer if arguments.output == "-" else arguments.output
     extra = _explanation(selection) if arguments.explain else None
     if count := solutions.write(target, selection.rows, extra=extra, verbatim=arguments.verbatim):
-        _account.tell(
+        _messages.tell(
             f"Cells kept as text: {count}, with an apostrophe in front, or a spreadsheet would run "
             "them as formulas. --verbatim writes them as they are."
         )

@@ -71,8 +71,8 @@ def add_parser(subparsers: "argparse._SubParsersAction") -> None:
 def _load_plan(name: str) -> "Plan":
     from prefcore import paper
     from prefcore.study import Plan
-    from prefcore.study.shipped import shipped_folders
-    from prefcore.study.store import Store
+    from prefcore.study.storage.shipped import shipped_folders
+    from prefcore.study.storage.store import Store
 
     if name == "paper":
         return paper.plan()
@@ -85,8 +85,8 @@ def _load_plan(name: str) -> "Plan":
 
 def _folder(name: str) -> Path:
     """Take a name for a study folder if it is one, and else for one of the shipped studies."""
-    from prefcore.study.shipped import shipped_folders
-    from prefcore.study.store import PLAN_FILE
+    from prefcore.study.storage.shipped import shipped_folders
+    from prefcore.study.storage.store import PLAN_FILE
 
     if Path(name, PLAN_FILE).exists():
         return Path(name)
@@ -94,7 +94,7 @@ def _folder(name: str) -> Path:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from prefcore.study.runner import preview
+    from prefcore.study.running.runner import preview
 
     plan = _load_plan(arguments.plan)
     if arguments.dry_run:
@@ -107,7 +107,7 @@ def _run_plan(
     plan: "Plan", out: Path, arguments: argparse.Namespace, reuse: bool | list[Path]
 ) -> None:
     from prefcore.study import run_study
-    from prefcore.study.cost import duration
+    from prefcore.study.running.estimates import duration
 
     start = time.perf_counter()
     try:
@@ -143,7 +143,7 @@ def _report(arguments: argparse.Namespace) -> None:
 
 
 def _verify(arguments: argparse.Namespace) -> int:
-    from prefcore.study.verification import verify
+    from prefcore.study.running.verification import verify
 
     name = arguments.folder
     status = 0
@@ -162,7 +162,7 @@ def _verify(arguments: argparse.Namespace) -> int:
 
 
 def _reproduce(arguments: argparse.Namespace) -> None:
-    from prefcore.study.shipped import count_changes, ship
+    from prefcore.study.storage.shipped import count_changes, ship
 
     done: list[Path] = []
     for name, shipped in _shipped().items():
@@ -178,7 +178,7 @@ def _reproduce(arguments: argparse.Namespace) -> None:
 
 
 def _shipped() -> dict[str, Path]:
-    from prefcore.study.shipped import shipped_folders
+    from prefcore.study.storage.shipped import shipped_folders
 
     if not (folders := shipped_folders()):
         raise FileNotFoundError("This prefcore has no shipped results. Install it again.")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from prefcore._archive_file import read_archive
+from prefcore._archive.file import read_archive
 from prefcore.files.limits import check_size
 from prefcore.files.table import SAMPLE_ROWS, Block, InputTable, Row
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from prefcore._warnings import warn
+from prefcore._inputs.warnings import warn
 from prefcore._words import listing
 from prefcore.files.numbers import is_missing, is_number, unit_of
 from prefcore.files.table import InputTable, count, quote

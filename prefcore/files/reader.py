@@ -12,8 +12,8 @@ from prefcore.files.columns import ColumnError, Columns, find_objectives, resolv
 from prefcore.files.numbers import find_decimal_mark
 from prefcore.files.producers import recognize
 from prefcore.files.source import Source, open_table
-from prefcore.files.suspects import warn_of_suspects
 from prefcore.files.table import InputTable, ReadOptions, count, quote
+from prefcore.files.unused_columns import warn_of_suspects
 from prefcore.files.values import read_values
 from prefcore.files.where import parse_limit
 from prefcore.files.writing import Excerpt, check_distinct, write_excerpt

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from prefcore._warnings import warn
+from prefcore._inputs.warnings import warn
 from prefcore.files.columns import resolve
 from prefcore.files.numbers import is_number, marks_that_fit, to_number, to_numbers, unit_of
 from prefcore.files.table import InputTable, quote, quote_some

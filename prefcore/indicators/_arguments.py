@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from prefcore._inputs.checks import as_floats, as_points, as_ref_points, as_signs
+from prefcore._inputs.distances import CarefulRuler
 from prefcore._inputs.names import by_position, same_columns
-from prefcore._inputs.rulers import CarefulRuler
 from prefcore._inputs.units import as_scale, as_units
-from prefcore._validation import as_floats, as_points, as_ref_points, as_signs
 from prefcore.region import as_front, locate
 
 NO_FRONT: Any = object()

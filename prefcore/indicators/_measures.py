@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from prefcore._inputs.warnings import warn
 from prefcore._kernels.filtering import is_non_dominated
-from prefcore._warnings import warn
 from prefcore.indicators.distance import igd
 
 _MOST_OBJECTIVES = 31  # that moocore takes

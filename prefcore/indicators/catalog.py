@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prefcore._inputs.names import PerObjective
-from prefcore._warnings import warn
+from prefcore._inputs.warnings import warn
 from prefcore.indicators._arguments import NO_FRONT, Arguments, UndefinedScore, named_sets
 from prefcore.indicators.distance import igd_plus_c
 from prefcore.indicators.one_set import closed_igd_c, hv_z, igd_a, igd_p, masf, med, pmod, pr

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from prefcore._inputs.checks import as_points, as_signs
+from prefcore._inputs.distances import TINY, halving, lengths, scaled_gaps
 from prefcore._inputs.names import PerObjective, by_position, same_columns
-from prefcore._inputs.rulers import TINY, halving, lengths, scaled_gaps
 from prefcore._inputs.units import as_units
 from prefcore._kernels.geometry import extent
 from prefcore._kernels.igd import mean_distance
-from prefcore._validation import as_points, as_signs
 from prefcore.indicators._arguments import UndefinedScore
 from prefcore.region import as_front, roi
 

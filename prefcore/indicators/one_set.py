@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from prefcore._inputs.distances import lengths
 from prefcore._inputs.names import PerObjective
-from prefcore._inputs.rulers import lengths
 from prefcore.indicators._arguments import Arguments, UndefinedScore
 from prefcore.indicators._measures import (
     behind_or_ahead,

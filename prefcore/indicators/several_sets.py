@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from prefcore._inputs.distances import lengths
 from prefcore._inputs.names import PerObjective
-from prefcore._inputs.rulers import lengths
-from prefcore._warnings import ScaleWarning, warn
+from prefcore._inputs.warnings import ScaleWarning, warn
 from prefcore.indicators._arguments import Arguments, UndefinedScore, named_sets
 from prefcore.indicators._measures import (
     distance_to,

@@ -22,8 +22,8 @@ from prefcore.paper import design, printed
 from prefcore.plots.curves import plot_curves
 from prefcore.plots.ranks import plot_wins
 from prefcore.study import Plan, find_indicator
-from prefcore.study.samples import FEWEST_TO_RESAMPLE, Statistic, name_of, orientation
-from prefcore.study.tidy import SCORE
+from prefcore.study.statistics.samples import FEWEST_TO_RESAMPLE, Statistic, name_of, orientation
+from prefcore.study.statistics.tidy import SCORE
 from prefcore.tables import best_size_table, ranking_table
 
 _FIGURE_4_PANELS = [("DTLZ2", 2), ("DTLZ2", 6), ("DTLZ4", 4)]

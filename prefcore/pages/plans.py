@@ -6,8 +6,8 @@ import pandas as pd
 
 from prefcore import notebook as nb
 from prefcore.study import Plan
-from prefcore.study.samples import Statistic
-from prefcore.study.tidy import SCORE
+from prefcore.study.statistics.samples import Statistic
+from prefcore.study.statistics.tidy import SCORE
 from prefcore.tables.study import direction_note
 
 

@@ -10,8 +10,8 @@ from prefcore.pages.plans import in_plan_order, is_papers, main_and_rest, noted,
 from prefcore.paper import printed
 from prefcore.plots.sets import plot_sets
 from prefcore.study import Plan, find_indicator, replay
-from prefcore.study.samples import ALPHA, Statistic, name_of, orientation
-from prefcore.study.tidy import SCORE, indicator_of
+from prefcore.study.statistics.samples import ALPHA, Statistic, name_of, orientation
+from prefcore.study.statistics.tidy import SCORE, indicator_of
 from prefcore.tables import sets_table
 
 _SUPPLEMENT_FIGURES = {"DTLZ1": "S.1", "DTLZ3": "S.2", "DTLZ4": "S.3"}

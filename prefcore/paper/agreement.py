@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.stats import kendalltau
 
 from prefcore.paper import printed
-from prefcore.study.statistics import MARK_COLUMNS, SET_COLUMNS
+from prefcore.study.statistics.comparisons import MARK_COLUMNS, SET_COLUMNS
 
 FACTOR = 1.5
 ALL = "all"

@@ -10,8 +10,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from prefcore.study.statistics import SET_COLUMNS, can_detect
-from prefcore.study.tidy import SCORE, with_origin
+from prefcore.study.statistics import can_detect
+from prefcore.study.statistics.comparisons import SET_COLUMNS
+from prefcore.study.statistics.tidy import SCORE, with_origin
 from prefcore.study.verdicts import ALWAYS, AS_A_RULE, MOSTLY, Claim, judge_claims
 
 __all__ = ["claims_of", "judge"]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from prefcore.study import Plan, SolutionSet, paper_checkpoints
 from prefcore.study import _checks as check
-from prefcore.study.ref_points import PAPER_PROBLEMS
+from prefcore.study.planning.ref_points import PAPER_PROBLEMS
 
 PROBLEMS = PAPER_PROBLEMS
 RUNS = 31

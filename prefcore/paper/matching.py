@@ -9,7 +9,7 @@ import pandas as pd
 
 from prefcore.paper import design
 from prefcore.study import Plan
-from prefcore.study.cells import Combination
+from prefcore.study.planning.expansion import Combination
 
 
 def repeated(table: pd.DataFrame, plan: Plan | None, **over: Sequence[Any]) -> pd.DataFrame:

@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from prefcore.paper.design import plan
-from prefcore.study.ledger import Ledger
-from prefcore.study.shipped import shipped_rows
+from prefcore.study.storage.matching import Ledger
+from prefcore.study.storage.shipped import shipped_rows
 
 FOLDER = Path(__file__).with_name("results")
 

@@ -6,8 +6,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
-from prefcore.algorithms.result import Result
-from prefcore.algorithms.solve import optimize
+from prefcore._search.optimize import optimize
+from prefcore._search.result import Result
 from prefcore.plots.style import (
     BLACK,
     BLUE,

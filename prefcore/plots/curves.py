@@ -18,9 +18,9 @@ from prefcore.plots.panels import (
     series_styles,
 )
 from prefcore.plots.style import literal, styled
-from prefcore.study.samples import Statistic, name_of, orientation
 from prefcore.study.statistics import mean_bands
-from prefcore.study.tidy import SCORE, indicator_of
+from prefcore.study.statistics.samples import Statistic, name_of, orientation
+from prefcore.study.statistics.tidy import SCORE, indicator_of
 
 __all__ = ["plot_curves", "plot_response"]
 

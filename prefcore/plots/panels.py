@@ -15,8 +15,8 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from prefcore.plots.style import MARKERS, PALETTE, SET_COLORS, literal
 from prefcore.study import find_indicator
-from prefcore.study.fronts import POOLED
-from prefcore.study.tidy import INSTANCE, SCORE
+from prefcore.study.problems.fronts import POOLED
+from prefcore.study.statistics.tidy import INSTANCE, SCORE
 
 
 def score_label(indicator: str = SCORE) -> str:

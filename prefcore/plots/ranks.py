@@ -10,8 +10,8 @@ from matplotlib.patches import Rectangle
 
 from prefcore.plots.panels import legend_above, panel_grid, require_one_row, score_label
 from prefcore.plots.style import GRAY, ORANGE, literal, styled
-from prefcore.study.fronts import POOLED
-from prefcore.study.tidy import SCORE, indicator_of
+from prefcore.study.problems.fronts import POOLED
+from prefcore.study.statistics.tidy import SCORE, indicator_of
 
 __all__ = ["plot_wins"]
 

@@ -16,8 +16,8 @@ from prefcore.plots.panels import (
     series_styles,
 )
 from prefcore.plots.style import GRAY, LIGHT_GRAY, literal, styled
-from prefcore.study.samples import orientation
-from prefcore.study.tidy import SCORE, indicator_of
+from prefcore.study.statistics.samples import orientation
+from prefcore.study.statistics.tidy import SCORE, indicator_of
 
 __all__ = ["plot_agreement", "plot_ratios"]
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
-from prefcore._validation import as_signs
+from prefcore._inputs.checks import as_signs
 from prefcore.indicators import igd_plus
 from prefcore.plots.panels import legend_above, panel_grid, score_label
 from prefcore.plots.style import (
@@ -24,8 +24,8 @@ from prefcore.plots.style import (
     styled,
 )
 from prefcore.problems import BuiltinProblem
-from prefcore.study.fronts import FrontSample
-from prefcore.study.tidy import SCORE
+from prefcore.study.problems.fronts import FrontSample
+from prefcore.study.statistics.tidy import SCORE
 
 __all__ = ["plot_sets"]
 

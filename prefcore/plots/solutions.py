@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
+from prefcore._inputs.checks import as_points, as_ref_points
 from prefcore._inputs.names import PerObjective, by_position
-from prefcore._validation import as_points, as_ref_points
 from prefcore.plots.style import BLACK, BLUE, GRAY, LIGHT_GRAY, literal, styled
 from prefcore.selection import non_dominated
 

@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 from numpy.typing import ArrayLike
 
-from prefcore._validation import as_count, as_floats, as_number, as_ref_points
+from prefcore._inputs.checks import as_count, as_floats, as_number, as_ref_points
 
 _VECTOR = types.float64[::1]
 # kernel(x, f, parameters) writes the objectives to f and returns the constraint violation.

@@ -7,8 +7,8 @@ from importlib import import_module
 import numpy as np
 from numpy.typing import ArrayLike
 
+from prefcore._inputs.checks import as_count
 from prefcore._inputs.units import as_scale
-from prefcore._validation import as_count
 from prefcore.problems.builtin import BuiltinProblem
 from prefcore.problems.regular import RegularDTLZ
 from prefcore.problems.sampled import Rescaled

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from prefcore._inputs.checks import as_count
 from prefcore._kernels.compile import kernel
-from prefcore._validation import as_count
 from prefcore.problems.shaped import ShapedProblem
 from prefcore.problems.shapes import Simplex, Sphere
 

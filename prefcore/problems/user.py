@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from prefcore._validation import as_flag, as_floats
+from prefcore._inputs.checks import as_flag, as_floats
 from prefcore.problems._from_pymoo import pymoo_evaluation, pymoo_variables
 from prefcore.problems.builtin import BuiltinProblem
 

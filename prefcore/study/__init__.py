@@ -1,12 +1,12 @@
 """Studies: many seeded runs, scored by indicators, stored, and never computed twice."""
 
-from prefcore.study.cells import paper_checkpoints
 from prefcore.study.indicators import find_indicator, study_indicator
-from prefcore.study.plan import Plan, Variant
-from prefcore.study.problem_entries import study_problem
-from prefcore.study.ref_points import default_ref_point
-from prefcore.study.replaying import replay
-from prefcore.study.runner import get_results, read_results, run_study
+from prefcore.study.planning.expansion import paper_checkpoints
+from prefcore.study.planning.plan import Plan, Variant
+from prefcore.study.planning.ref_points import default_ref_point
+from prefcore.study.problems.entries import study_problem
+from prefcore.study.running.replay import replay
+from prefcore.study.running.runner import get_results, read_results, run_study
 from prefcore.study.solution_sets import Snapshot, SolutionSet, solution_set
 
 __all__ = [

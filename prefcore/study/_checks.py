@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
 from typing import Any, TypeVar
 
-from prefcore._validation import as_count
+from prefcore._inputs.checks import as_count
 
 Item = TypeVar("Item")
 

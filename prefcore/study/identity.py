@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from prefcore.study.instances import Instance
+    from prefcore.study.problems.instances import Instance
 
 Points = tuple[tuple[float, ...], ...]
 

@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from prefcore import indicators
-from prefcore._validation import as_flag
+from prefcore._inputs.checks import as_flag
 from prefcore.study import _checks as check
 from prefcore.study.identity import DEFAULT_INDICATOR, digest
 from prefcore.study.lookup import described, imported, module_of
-from prefcore.study.sources import code_version
+from prefcore.study.problems.code_versions import code_version
 
 Function = TypeVar("Function", bound=Callable[..., float])
 

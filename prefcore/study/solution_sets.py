@@ -7,16 +7,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from prefcore._validation import as_flag
-from prefcore.algorithms.result import Result
+from prefcore._inputs.checks import as_flag
+from prefcore._search.result import Result
 from prefcore.problems import BuiltinProblem, get_problem
 from prefcore.region import REGIONS, normalized
 from prefcore.selection import non_dominated, postprocess
 from prefcore.study import _checks as check
 from prefcore.study.identity import Rule
 from prefcore.study.lookup import imported
-from prefcore.study.own_problems import OwnProblem
-from prefcore.study.scales import scale_for
+from prefcore.study.problems.probing import OwnProblem
+from prefcore.study.problems.scales import scale_for
 from prefcore.subsets import SUBSET_METHODS
 
 SetFunction = TypeVar("SetFunction", bound=Callable[..., np.ndarray])

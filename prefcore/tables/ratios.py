@@ -4,8 +4,8 @@ import math
 
 import pandas as pd
 
-from prefcore.study.samples import orientation
-from prefcore.study.tidy import SCORE, indicator_of
+from prefcore.study.statistics.samples import orientation
+from prefcore.study.statistics.tidy import SCORE, indicator_of
 from prefcore.tables.table import Cell, Table
 
 # A pooled ratio must be this far from 1 to be shaded.

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from prefcore.study import find_indicator
-from prefcore.study.samples import ALPHA
-from prefcore.study.statistics import MARK_COLUMNS, SET_COLUMNS
-from prefcore.study.tidy import SCORE, indicator_of
+from prefcore.study.statistics.comparisons import MARK_COLUMNS, SET_COLUMNS
+from prefcore.study.statistics.samples import ALPHA
+from prefcore.study.statistics.tidy import SCORE, indicator_of
 from prefcore.tables.table import Cell, Table, by_key
 
 _SIGNS = {"+": "+", "-": "−", "~": "≈"}

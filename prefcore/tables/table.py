@@ -10,7 +10,7 @@ import pandas as pd
 
 from prefcore._words import listing
 from prefcore.files.writing import as_text
-from prefcore.study.fronts import POOLED
+from prefcore.study.problems.fronts import POOLED
 from prefcore.tables.latex import Entry, longtable
 
 # A shaded cell sets its text color too, so that it reads the same in a dark theme.

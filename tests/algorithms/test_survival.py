@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 import prefcore as pc
 from prefcore import textbook
 from prefcore._kernels.random import stream, uniform
-from prefcore.algorithms import ranking
-from prefcore.algorithms.nums_mapping import map_towards
+from prefcore.algorithms.operators import ranking
 from prefcore.algorithms.ref_nsga2 import clear
 from prefcore.algorithms.state import N_SETTLED
-from prefcore.algorithms.weights import energy_weights
+from prefcore.algorithms.weights.energy import energy_weights
+from prefcore.algorithms.weights.nums_mapping import map_towards
 
 seeds, sizes = st.integers(0, 2**32), st.integers(4, 45)
 Z = np.array([0.6, 0.5, 0.4])

@@ -6,7 +6,7 @@ from scipy.stats import ks_2samp
 
 import prefcore as pc
 from prefcore._kernels.random import stream
-from prefcore.algorithms.variation import cross, mutate
+from prefcore.algorithms.operators.variation import cross, mutate
 
 LOWER, UPPER, COUNT = np.full(40, -1.0), np.full(40, 3.0), 1000
 

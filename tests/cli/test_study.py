@@ -3,9 +3,10 @@ from pathlib import Path
 import pytest
 
 from prefcore.cli import main
-from prefcore.study import Plan, read_results, run_study, shipped
+from prefcore.study import Plan, read_results, run_study
 from prefcore.study.identity import Setup
-from prefcore.study.store import Store
+from prefcore.study.storage import shipped
+from prefcore.study.storage.store import Store
 
 PLAN = """
 algorithms = ["R-NSGA-II"]

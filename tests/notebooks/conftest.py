@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 import prefcore.study
 from prefcore import notebook
-from prefcore.study.ledger import Ledger
+from prefcore.study.storage.matching import Ledger
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 

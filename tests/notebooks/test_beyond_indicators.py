@@ -6,7 +6,7 @@ import pytest
 
 import prefcore.study
 from prefcore import paper
-from prefcore.study.ledger import Ledger
+from prefcore.study.storage.matching import Ledger
 
 pytestmark = pytest.mark.notebooks
 

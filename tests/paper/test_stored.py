@@ -4,7 +4,7 @@ import pytest
 
 from prefcore import paper
 from prefcore.study import Plan, get_results, read_results, run_study
-from prefcore.study.shipped import shipped_folders
+from prefcore.study.storage.shipped import shipped_folders
 
 
 @pytest.fixture(scope="module")

@@ -121,7 +121,7 @@ def small():
 @pytest.fixture
 def searches(monkeypatch):
     """Record the tasks that this process computes."""
-    from prefcore.study import execution
+    from prefcore.study.running import execution
 
     tasks, score = [], execution.score
     monkeypatch.setattr(execution, "score", lambda task: tasks.append(task) or score(task))

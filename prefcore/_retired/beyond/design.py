@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from prefcore._validation import as_finite, as_positive
+from prefcore._inputs.checks import as_finite, as_positive
 from prefcore.algorithms import PAPER_ALGORITHMS, get_algorithm
 from prefcore.beyond import REAL_PROBLEMS, instances, ref_point_on, require_one_unit
 from prefcore.paper import design as paper

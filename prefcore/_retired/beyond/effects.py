@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from prefcore.study.samples import interval
 from prefcore.study.statistics import compare
+from prefcore.study.statistics.samples import interval
 from prefcore.study.verdicts import UNTESTED, Standard
 
 # With fewer runs the signed-rank test can find nothing, so no claim is judged.

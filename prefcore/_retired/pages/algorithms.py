@@ -5,7 +5,7 @@ import pandas as pd
 
 from prefcore import dtlz, igd_plus, optimize
 from prefcore.selection import postprocess
-from prefcore.study.ref_points import default_ref_point
+from prefcore.study.planning.ref_points import default_ref_point
 
 
 def width_scores(widths: list[float], runs: int, max_evals: int, seed: int) -> pd.DataFrame:

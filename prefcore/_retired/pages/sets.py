@@ -8,7 +8,7 @@ from prefcore.pages.experiment import Experiment, numbered, ref_points_of, where
 from prefcore.plots.ratios import plot_ratios
 from prefcore.plots.sets import plot_sets
 from prefcore.problems import get_problem
-from prefcore.study.statistics import MARK_COLUMNS, compare
+from prefcore.study.statistics.comparisons import MARK_COLUMNS, compare
 from prefcore.tables import Table, sets_table
 
 _FIGURES = {"DTLZ2": "3", "DTLZ1": "S.1", "DTLZ3": "S.2", "DTLZ4": "S.3"}

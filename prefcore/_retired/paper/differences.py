@@ -12,9 +12,9 @@ from prefcore.indicators import igd_plus
 from prefcore.paper import agreement, design, printed
 from prefcore.problems import get_problem
 from prefcore.study import Plan, default_ref_point, replay
-from prefcore.study.samples import ALPHA, interval, ratio, resampled
 from prefcore.study.statistics import compare_sets
-from prefcore.study.tidy import split_cells
+from prefcore.study.statistics.samples import ALPHA, interval, ratio, resampled
+from prefcore.study.statistics.tidy import split_cells
 
 SHIFT, NOISE = "shifted values scored", "within chance"
 SEARCH, UNKNOWN = "in the search", "not established"

@@ -7,7 +7,7 @@ from importlib.resources import files
 import numpy as np
 
 from prefcore._kernels.random import stream
-from prefcore.algorithms.solve import optimize
+from prefcore._search.optimize import optimize
 from prefcore.problems import dtlz
 from prefcore.selection import non_dominated
 

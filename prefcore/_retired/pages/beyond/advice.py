@@ -14,9 +14,9 @@ from prefcore.beyond.effects import CLOSE, FEWEST_RUNS, factor
 from prefcore.pages.beyond.page import Page
 from prefcore.pages.experiment import listing, where
 from prefcore.plots.panels import instance_names
-from prefcore.study.samples import ratio
 from prefcore.study.statistics import rank
-from prefcore.study.tidy import SCORE
+from prefcore.study.statistics.samples import ratio
+from prefcore.study.statistics.tidy import SCORE
 from prefcore.tables import Cell, Table
 
 _CHOICE = ["algorithm", "pop_size"]

@@ -27,8 +27,8 @@ from prefcore.plots.curves import plot_curves
 from prefcore.plots.regions import plot_selections
 from prefcore.problems import BuiltinProblem
 from prefcore.study import SolutionSet, replay
-from prefcore.study.samples import interval, resampled
-from prefcore.study.tidy import SCORE
+from prefcore.study.statistics.samples import interval, resampled
+from prefcore.study.statistics.tidy import SCORE
 from prefcore.study.verdicts import ALWAYS, AS_A_RULE, MOSTLY
 from prefcore.tables import Cell, Table
 

@@ -22,7 +22,7 @@ from prefcore.paper.claims import MANY_OBJECTIVES, judge
 from prefcore.plots.curves import plot_response
 from prefcore.plots.ratios import plot_ratios
 from prefcore.study.statistics import compare_sets, mark, rank, winners
-from prefcore.study.tidy import SCORE
+from prefcore.study.statistics.tidy import SCORE
 from prefcore.study.verdicts import AS_A_RULE, MOSTLY
 from prefcore.tables import Cell, Table
 

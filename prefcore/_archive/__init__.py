@@ -1,0 +1,1 @@
+"""Where an archive keeps its rows, in memory and on disk."""

@@ -1,0 +1,124 @@
+"""What a search has found."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prefcore._inputs.units import is_per_objective
+from prefcore._search.defaults import RADIUS, K
+from prefcore.archive import Archive
+from prefcore.solutions import Solutions
+
+
+class Result:
+    """The outcome of `optimize`, or of an `Optimizer` so far.
+
+    Attributes
+    ----------
+    archive : Archive
+        Every feasible non-dominated solution evaluated. While the search goes on, it grows.
+    n_evals : int
+        Number of evaluations spent.
+    ref_point : ndarray
+        The reference point, or one per row, as given.
+    algorithm : str
+        The algorithm's name.
+    settings : dict
+        The value of each of its options.
+
+    Examples
+    --------
+    >>> import prefcore as pc
+    >>> result = pc.optimize(pc.dtlz(2, n_obj=2), [0.6, 0.4], pop_size=20, max_evals=2000)
+    >>> result.n_evals, result.population.F.shape
+    (2000, (20, 2))
+    """
+
+    # For pickles that are older than these attributes.
+    _scale: np.ndarray | None = None
+    _self_sizing = False
+
+    def __init__(
+        self,
+        archive: Archive,
+        population: Solutions | Callable[[], Solutions],
+        ref_point: np.ndarray,
+        algorithm: str,
+        settings: dict[str, Any],
+        normalize: bool,
+        scale: np.ndarray | None = None,
+        self_sizing: bool = False,
+    ) -> None:
+        self.archive, self.n_evals = archive, archive.n_added
+        self.ref_point, self.algorithm, self.settings = ref_point, algorithm, settings
+        self._population, self._normalize, self._scale = population, normalize, scale
+        self._self_sizing = self_sizing
+
+    @property
+    def scale(self) -> np.ndarray | None:
+        """The units of the search, if they were given or if "auto" has found them."""
+        return None if self._scale is None else self._scale.copy()
+
+    @property
+    def population(self) -> Solutions:
+        """The algorithm's population, with true objective values. It may hold infeasible rows."""
+        if callable(self._population):
+            self._population = self._population()
+        return self._population
+
+    def __repr__(self) -> str:
+        found = f"{len(self.archive):,} non-dominated" if len(self.archive) else "nothing feasible"
+        return f"<Result of {self.algorithm}: {self.n_evals:,} evaluations, {found}>"
+
+    def select(
+        self,
+        k: int = K,
+        radius: ArrayLike = RADIUS,
+        *,
+        ref_point: ArrayLike | None = None,
+        normalize: bool | None = None,
+        method: str = "idss",
+        iterations: int = 10_000,
+        seed: int = 0,
+        scale: ArrayLike | None = None,
+        region: str = "closest",
+        keep_center: bool = False,
+    ) -> Solutions:
+        """Pick `k` representatives from the archive, as `prefcore.select` does.
+
+        `ref_point` defaults to that of the search. So do the units, unless you give a `scale`,
+        ``normalize=True``, or a `radius` for each objective. After "auto", `k` and `radius`
+        default to those of the search too, and ``normalize=True`` means the ranges that it found,
+        if it looked for them.
+
+        Examples
+        --------
+        >>> import prefcore as pc
+        >>> result = pc.optimize(pc.dtlz(2, n_obj=2), [0.6, 0.4], pop_size=20, max_evals=2000)
+        >>> result.select(k=5).X.shape
+        (5, 11)
+        """
+        if self._self_sizing:
+            k = self.settings["k"] if k is K else k
+            if radius is RADIUS:
+                radius = self.settings["radius"]
+        if normalize and self._normalize and self._scale is not None and scale is None:
+            normalize = normalize if is_per_objective(radius) else None
+        if scale is None and not normalize and not is_per_objective(radius):
+            normalize = self._normalize if normalize is None else normalize
+            scale = self._scale if normalize or not self._normalize else None
+            normalize = normalize and scale is None
+        return self.archive.select(
+            self.ref_point if ref_point is None else ref_point,
+            k,
+            radius,
+            normalize=False if normalize is None else normalize,
+            method=method,
+            iterations=iterations,
+            seed=seed,
+            scale=scale,
+            region=region,
+            keep_center=keep_center,
+        )

@@ -1,0 +1,1 @@
+"""From the keys of a plan to its cells: what is run, and what is measured of it."""

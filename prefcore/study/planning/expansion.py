@@ -1,0 +1,275 @@
+"""Expand the parts of a plan into cells: the runs of one algorithm on one instance."""
+
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from prefcore._inputs.checks import as_flag, as_positive
+from prefcore.algorithms import PAPER_ALGORITHMS
+from prefcore.algorithms.algorithm import PRESETS
+from prefcore.algorithms.weights.energy import construction
+from prefcore.study import _checks as check
+from prefcore.study.identity import DEFAULT_INDICATOR, Measure, Setup
+from prefcore.study.indicators import find_indicator, indicator_key
+from prefcore.study.lookup import find_algorithm
+from prefcore.study.planning.problem_list import Problems
+from prefcore.study.planning.ref_points import PAPER_PROBLEMS, RefPoints
+from prefcore.study.planning.variants import Row, resolve_variant
+from prefcore.study.problems.entries import named
+from prefcore.study.problems.probing import OwnProblem
+from prefcore.study.problems.scales import scale_for
+from prefcore.study.running.estimates import has_weights
+from prefcore.study.solution_sets import check_set_scale, resolve_set
+
+# None: worked out from the other keys.
+DEFAULTS: dict[str, Any] = {
+    "algorithms": list(PAPER_ALGORITHMS),
+    "preset": "standard",
+    "normalize": False,
+    "scale": None,
+    "problems": list(PAPER_PROBLEMS),
+    "n_obj": None,
+    "ref_points": None,
+    "pop_sizes": [100],
+    "runs": 31,
+    "max_evals": None,
+    "checkpoints": None,
+    "solution_sets": ["UA-PP"],
+    "radii": [0.1],
+    "k": 100,
+    "iterations": 10_000,
+    "seed": 0,
+    "indicators": None,
+}
+_DEFAULT_BUDGET = 50_000
+# Sorting a larger population by dominance would take tens of gigabytes.
+_POPULATION_LIMITS = (4, 100_000)
+
+
+@dataclass
+class Combination:
+    """A labelled set-up, and for each (set label, evaluations, radius) its measure and runs."""
+
+    label: str
+    problem: str
+    pop_size: int
+    setup: Setup
+    rows: dict[tuple[str, int, float], tuple[Measure, int]] = field(default_factory=dict)
+
+    @property
+    def runs(self) -> int:
+        return max(runs for _, runs in self.rows.values())
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """What the table of results says of this cell."""
+        setup = self.setup
+        return {
+            "algorithm": self.label,
+            "problem": self.problem,
+            "n_obj": setup.n_obj,
+            "ref_point": setup.ref_point_label,
+            "pop_size": self.pop_size,
+        }
+
+
+def paper_checkpoints(max_evals: int = _DEFAULT_BUDGET) -> list[int]:
+    """Return the paper's checkpoints for any budget: by hundreds to 1,000, then by thousands.
+
+    Parameters
+    ----------
+    max_evals : int
+        The budget, which is always the last checkpoint.
+
+    Returns
+    -------
+    list of int
+
+    Examples
+    --------
+    >>> paper_checkpoints(2500)[-4:]
+    [900, 1000, 2000, 2500]
+    >>> len(paper_checkpoints())
+    59
+    """
+    with check.blame("max_evals"):
+        max_evals = check.whole(check.plain(max_evals))
+    return [*range(100, min(1000, max_evals), 100), *range(1000, max_evals, 1000), max_evals]
+
+
+class Expansion:
+    """Check the parts and merge them into `cells`, in the order in which they first appear.
+
+    `record` says what was found out about users' problems and indicators. What is in it already is
+    not looked up again, so that a stored plan can be read without their code.
+    """
+
+    def __init__(self, parts: list[dict[str, Any]], record: dict[str, Any]) -> None:
+        self._problems = Problems(record)
+        self.record = self._problems.record
+        indicators = {DEFAULT_INDICATOR: DEFAULT_INDICATOR}
+        for blame, part in _numbered(parts):
+            with blame:
+                self._problems.announce(
+                    _read(part, "problems", check.each, named), _checkpoints(part)
+                )
+                with check.blame("indicators"):
+                    for name in check.listed(part["indicators"]):
+                        indicators[name] = self._indicator_key(check.text(name))
+        self.indicators = list(indicators.values())
+        cells: dict[tuple[Any, ...], Combination] = {}
+        for blame, part in _numbered(parts):
+            with blame:
+                for key, cell, rows in _cells(part, self._problems):
+                    _merge(cells.setdefault(key, cell), cell.setup, rows)
+        self.cells = list(cells.values())
+        used = {cell.setup.ref_points for cell in self.cells}
+        for part in parts:
+            for entry in set(RefPoints(part["ref_points"], self._problems.names).listed) - used:
+                raise ValueError(
+                    f"ref_points: {entry[0]} has {len(entry[0])} entries, but no problem in the "
+                    "plan has that many objectives. Change the point or n_obj."
+                )
+        if any(len(points) > 1 for points in used):
+            for name in indicators:
+                if ":" not in name and find_indicator(name).needs != ("targets",):
+                    raise ValueError(
+                        f"indicators: {name} is defined for one reference point. Leave it out, or "
+                        "list the points one by one."
+                    )
+
+    def _indicator_key(self, name: str) -> str:
+        if ":" not in name:
+            return indicator_key(name)
+        if name not in self.record:
+            self.record[name] = indicator_key(name)
+        return str(self.record[name])
+
+
+def _numbered(parts: list[dict[str, Any]]) -> Iterator[tuple[Any, dict[str, Any]]]:
+    for number, part in enumerate(parts, start=1):
+        yield check.blame(f"part {number}") if len(parts) > 1 else nullcontext(), part
+
+
+def _cells(
+    part: dict[str, Any], problems: Problems
+) -> Iterator[tuple[tuple[Any, ...], Combination, list[Row]]]:
+    """Yield each cell of a part, with what tells it from the others, and the rows wanted of it."""
+    rows = list(_rows(part))
+    rules = {label: measure.rule for label, measure, _ in rows}
+    preset = _read(part, "preset", check.one_of, PRESETS)
+    normalize = _read(part, "normalize", as_flag)
+    seed = _read(part, "seed", check.whole, 0)
+    variants = _read(
+        part, "algorithms", check.each, lambda item: resolve_variant(item, preset, normalize)
+    )
+    sizes = _read(part, "pop_sizes", check.each, lambda n: check.whole(n, *_POPULATION_LIMITS))
+    ref_points = _read(part, "ref_points", RefPoints, problems.names)
+    counts = ref_points.lengths() or [2]
+    if part["n_obj"] is not None:
+        counts = _read(part, "n_obj", check.each, lambda count: check.whole(count, 2))
+    bases = [
+        (entry["label"], base)
+        for entry in check.each(part["problems"], named)
+        for base in problems.bases(entry, counts)
+    ]
+    for (_, base), (name, rule) in product(bases, rules.items()):
+        with check.blame(f"solution_sets: {name}: options: scale"):
+            check_set_scale(rule, base, problems.names)
+    for variant, (label, base), pop_size in product(variants, bases, sizes):
+        with check.blame("ref_points"):
+            entries = ref_points.for_instance(label, base.n_obj)
+        with check.blame("scale"):
+            # Whoever gave their problem units means them for the search too.
+            default = "problem" if isinstance(base, OwnProblem) else None
+            scale = scale_for(
+                default if part["scale"] is None else part["scale"], base, problems.names
+            )
+            search_scale = scale_for(variant.scale, base, problems.names) or scale
+        # Dividing by ones changes nothing, so the runs are those of a plan without a scale.
+        ones = (1.0,) * base.n_obj
+        scale = None if scale == ones == tuple(base.scale) else scale
+        for points, (settings, its_rows) in product(entries, variant.searches(part["k"], rows)):
+            instance = problems.instance(label, base, points, scale)
+            setup = Setup(
+                algorithm=variant.name,
+                algorithm_version=variant.algorithm.version,
+                settings=settings,
+                normalize=variant.normalize,
+                problem=base.name,
+                problem_version=instance.version,
+                n_obj=base.n_obj,
+                ref_points=points,
+                pop_size=0 if variant.algorithm.self_sizing else pop_size,
+                seed=seed,
+                instance=instance,
+                unchanged=variant.unchanged(settings),
+                scale=scale,
+                weights=construction(pop_size) if has_weights(variant.algorithm) else None,
+                search_scale=None if variant.normalize or search_scale == ones else search_scale,
+            )
+            _require_fit(setup)
+            radius = str(settings.get("radius")) if variant.algorithm.self_sizing else None
+            key = (variant.label, label, points, pop_size, radius)
+            yield key, Combination(variant.label, label, pop_size, setup), its_rows
+
+
+def _merge(cell: Combination, setup: Setup, rows: list[Row]) -> None:
+    if cell.setup != setup:
+        raise ValueError(
+            f"algorithms: {cell.label!r} stands for two different searches (in algorithm, preset, "
+            "options, normalize, scale or seed). Give each its own label."
+        )
+    for label, measure, runs in rows:
+        name = (label, measure.evaluations, measure.radius)
+        earlier, earlier_runs = cell.rows.get(name, (measure, runs))
+        if earlier.rule != measure.rule:
+            raise ValueError(
+                f"solution_sets: {label!r} stands for two different sets (in kind, options, k or "
+                "iterations). Give each its own label."
+            )
+        cell.rows[name] = (measure, max(runs, earlier_runs))
+
+
+def _read(part: dict[str, Any], key: str, checker: Callable[..., Any], *arguments: Any) -> Any:
+    with check.blame(key):
+        return checker(part[key], *arguments)
+
+
+def _rows(part: dict[str, Any]) -> Iterator[Row]:
+    runs = _read(part, "runs", check.whole)
+    k = _read(part, "k", check.whole)
+    iterations = _read(part, "iterations", check.whole, 0)
+    radii = _read(part, "radii", check.each, as_positive)
+    sets = _read(part, "solution_sets", check.each, lambda entry: resolve_set(entry, k, iterations))
+    for (label, rule), radius, evaluations in product(sets, radii, _checkpoints(part)):
+        yield label, Measure(rule, evaluations, radius), runs
+
+
+def _checkpoints(part: dict[str, Any]) -> list[int]:
+    budget = None if part["max_evals"] is None else _read(part, "max_evals", check.whole)
+    if part["checkpoints"] is None:
+        return [budget or _DEFAULT_BUDGET]
+    if part["checkpoints"] == "paper":
+        return paper_checkpoints(budget or _DEFAULT_BUDGET)
+    checkpoints = _read(part, "checkpoints", check.each, check.whole)
+    last = max(checkpoints)
+    if budget and last > budget:
+        raise ValueError(f"checkpoints: {last} is beyond max_evals = {budget}. Change either.")
+    return sorted({*checkpoints, budget or last})
+
+
+def _require_fit(setup: Setup) -> None:
+    """Refuse now what `optimize` would refuse only when this cell's turn came."""
+    if len(setup.ref_points) > 1 and not find_algorithm(setup.algorithm).several_ref_points:
+        raise ValueError(
+            f"ref_points: {setup.algorithm} cannot pursue several points together. Take it out "
+            "of algorithms, or list the points one by one."
+        )
+    if (weights := setup.settings.get("weights")) and len(weights) != setup.n_obj:
+        raise ValueError(
+            f"algorithms: options: weights: {len(weights)} weights do not fit {setup}. Give one "
+            "for each objective."
+        )

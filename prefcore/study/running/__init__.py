@@ -1,0 +1,1 @@
+"""Compute what a plan lacks, on this machine or on a cluster."""

@@ -1,0 +1,134 @@
+"""Carry out one run: search once, and draw and score solution sets at its checkpoints."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from prefcore import optimize
+from prefcore._search.result import Result
+from prefcore.study.identity import SCORING_VERSION, Measure, Task
+from prefcore.study.indicators import find_indicator, indicator_key, name_in
+from prefcore.study.lookup import find_algorithm
+from prefcore.study.solution_sets import Snapshot, set_function
+
+_checked_indicators: set[str] = set()
+
+
+def score(task: Task) -> np.ndarray:
+    """Return the value of each measure of a task. An empty set gets the worst score."""
+    values = np.full(len(task.measures), np.nan, dtype=np.float32)
+    keys = {measure.indicator for measure in task.measures}
+    indicators = {key: find_indicator(name_in(key)) for key in keys}
+
+    def record(position: int, F: np.ndarray, snapshot: Snapshot) -> None:
+        given = partial(task.setup.instance.given, radius=snapshot.radius)
+        indicator = indicators[task.measures[position].indicator]
+        values[position] = indicator.score(F / snapshot.problem.scale, given)
+
+    draw_sets(task, record)
+    return values
+
+
+def find_regions(tasks: Iterable[Task]) -> None:
+    """Find all that the tasks are scored against, so that a region too sparse stops them early."""
+    wanted = dict.fromkeys(
+        (task.setup.instance, measure.indicator, measure.radius)
+        for task in tasks
+        for measure in task.measures
+    )
+    for instance, key, radius in wanted:
+        for name in ("targets", *find_indicator(name_in(key)).needs):
+            instance.given(name, radius)
+
+
+def draw_sets(task: Task, receive: Callable[[int, np.ndarray, Snapshot], None]) -> None:
+    """Run the search, and hand each measure's position, minimized set and snapshot to `receive`."""
+    _require_same_code(task)
+    setup, instance = task.setup, task.setup.instance
+    problem, ref_points = instance.problem, _frozen(instance.ref_points * instance.signs)
+    seed = setup.run_seed(task.run)
+    due: dict[int, list[tuple[int, Measure]]] = defaultdict(list)
+    for position, measure in enumerate(task.measures):
+        due[measure.evaluations].append((position, measure))
+
+    def at_checkpoint(result: Result) -> None:
+        archive = result.archive.F
+        archive = _frozen(archive * instance.signs if instance.own else archive)
+        # One set serves all its indicators.
+        for _, same_set in groupby(due[result.n_evals], key=lambda each: each[1][:3]):
+            positions, (measure, *_) = zip(*same_set, strict=True)
+            snapshot = Snapshot(
+                archive=archive,
+                problem=problem,
+                ref_points=ref_points,
+                radius=measure.radius,
+                evaluations=measure.evaluations,
+                targets=instance.points("targets", measure.radius),
+                seed=measure.seed(seed),
+                _result=result,
+                scale=None if setup.scale is None else problem.scale,
+                _own=instance.own,
+            )
+            draw = set_function(measure.rule.kind)
+            F = draw(snapshot, **measure.rule.options) if len(archive) else archive
+            for position in positions:
+                receive(position, np.asarray(F, dtype=float), snapshot)
+
+    options: dict[str, Any] = {"scale": setup.search_scale} | setup.settings
+    if not find_algorithm(setup.algorithm).self_sizing:
+        options["pop_size"] = setup.pop_size
+    with warnings.catch_warnings():
+        # In a study, failed evaluations and finding nothing feasible are outcomes, with a score.
+        warnings.filterwarnings("ignore", "No feasible solution|An evaluation returned NaN")
+        optimize(
+            **instance.arguments(),
+            ref_point=instance.ref_points,
+            algorithm=find_algorithm(setup.algorithm),
+            max_evals=max(due),
+            seed=seed,
+            normalize=setup.normalize,
+            checkpoints=sorted(due),
+            callback=at_checkpoint,
+            progress=False,
+            **options,
+        )
+
+
+def _frozen(array: np.ndarray) -> np.ndarray:
+    """Keep one solution set's function from changing what the next one sees."""
+    array.flags.writeable = False
+    return array
+
+
+def _require_same_code(task: Task) -> None:
+    """Refuse a task from another prefcore, as a worker on a cluster may be sent."""
+    setup = task.setup
+    rules = {measure.rule.kind: measure.rule.version for measure in task.measures}
+    versions = [
+        ("the scoring", setup.scoring_version, SCORING_VERSION),
+        (setup.algorithm, setup.algorithm_version, find_algorithm(setup.algorithm).version),
+        *(
+            (kind, version, set_function(kind).__dict__["solution_set_version"])
+            for kind, version in rules.items()
+        ),
+    ]
+    if not setup.instance.own:  # a user's problem is checked when it is loaded
+        versions.append((setup.problem, setup.problem_version, setup.instance.problem.version))
+    for key in {measure.indicator for measure in task.measures} - _checked_indicators:
+        if indicator_key(name_in(key)) != key:
+            raise ValueError(
+                f"{name_in(key)} is not the indicator that the plan was made with. Make the plan "
+                "again after an edit, and give every worker the same files."
+            )
+        _checked_indicators.add(key)
+    for name, wanted, installed in versions:
+        if wanted != installed:
+            raise ValueError(
+                f"The study needs version {wanted} of {name}, but this worker has version "
+                f"{installed}. Install the same prefcore everywhere."
+            )

@@ -1,0 +1,1 @@
+"""Study folders, and which of their values belong to a plan."""
