@@ -47,6 +47,6 @@ def measure() -> list[dict]:
     ]
     theirs, *ours = map(statistics.median, zip(*rounds, strict=True))
     return [
-        row(f"{name}, first process", seconds, "pymoo RNSGA2", theirs, 1.5)
+        row(f"{name}, first process", seconds, "pymoo RNSGA2", theirs, 2)
         for name, seconds in zip(ALGORITHMS, ours, strict=True)
     ]

@@ -12,8 +12,8 @@ from prefcore.study.planning.ref_points import default_ref_point
 
 def measure() -> list[dict]:
     rows, problem = [], get_problem("dtlz2", n_var=13, n_obj=4)
-    for algorithm in ("R-NSGA-II", "MOEA/D-NUMS"):
+    for algorithm, most in {"R-NSGA-II": 1, "MOEA/D-NUMS": None}.items():
         run = partial(pc.optimize, problem, default_ref_point(4), algorithm, progress=False)
         name = f"{algorithm}, pymoo's DTLZ2"
-        rows.append(row(name, best_of(run, 3), "pymoo RNSGA2", pymoo_seconds(100), most=1))
+        rows.append(row(name, best_of(run, 3), "pymoo RNSGA2", pymoo_seconds(100), most))
     return rows

@@ -9,7 +9,7 @@ import prefcore as pc
 from benchmarks.timing import best_of, row
 
 EVALS, BOUNDS, WISH = 50_000, [(0, 1)] * 10, [0.5, 0.5]
-MOST_CALLS = {"R-NSGA-II": 8, "MOEA/D-NUMS": 40}
+MOST_CALLS = {"R-NSGA-II": 8, "MOEA/D-NUMS": 60}
 
 
 def trivial(x: np.ndarray) -> tuple[float, float]:

@@ -8,10 +8,10 @@ import numpy as np
 from benchmarks.timing import row
 from benchmarks.workloads import pymoo_seconds
 from prefcore import paper
-from prefcore.study.identity import Task
+from prefcore.study.planning.cells import Task
 from prefcore.study.running.execution import computed
 from prefcore.study.running.scoring import score
-from prefcore.study.storage.matching import Ledger
+from prefcore.study.storage.matching import PlanValues
 from prefcore.study.storage.store import Store
 
 SAMPLE = 200
@@ -25,8 +25,8 @@ def _warm_up(task: Task) -> None:
 
 def measure() -> list[dict]:
     plan = paper.plan()
-    ledger = Ledger(plan)
-    tasks = ledger.missing_tasks()
+    values = PlanValues(plan)
+    tasks = values.missing_tasks()
     sample = [tasks[i] for i in np.random.default_rng(0).choice(len(tasks), SAMPLE, replace=False)]
     for task in sample:
         _warm_up(task)
@@ -36,7 +36,7 @@ def measure() -> list[dict]:
         start = time.process_time()
         for rows in computed(sample, workers=1, scheduler=None, progress=False):
             store.append(rows, plan)
-            ledger.fill(rows)
+            values.fill(rows)
         seconds = (time.process_time() - start) / SAMPLE
     return [
         row(

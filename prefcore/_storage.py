@@ -15,6 +15,27 @@ from typing import Any, BinaryIO
 import numpy as np
 
 PathLike = str | os.PathLike[str]
+PICKLE_VERSION = 1
+
+
+class VersionedPickle:
+    """Put a version into a class's pickles, and bring older ones up to date when they are read."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"pickle_version": PICKLE_VERSION}
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        version = attributes.pop("pickle_version", 0)
+        if version > PICKLE_VERSION:
+            raise ValueError(
+                f"This {type(self).__name__} was pickled in format version {version}, and this "
+                f"prefcore reads up to version {PICKLE_VERSION}. Upgrade prefcore."
+            )
+        if version < PICKLE_VERSION:
+            from prefcore._retired.pickles import upgraded
+
+            attributes = upgraded(self, attributes)
+        vars(self).update(attributes)
 
 
 @contextmanager

@@ -7,18 +7,20 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._archive.file import read_archive, write_archive
+from prefcore._archive.file import ArchiveParts, read_archive, write_archive
+from prefcore._archive.table import MemberTable
 from prefcore._inputs.checks import as_count, as_points, as_signs, as_violations, require_finite
-from prefcore._kernels.ndtree import NDTree
-from prefcore._kernels.sieve import BATCH, Sieve
-from prefcore.selection import choose
+from prefcore._inputs.preference import as_table_and_preference
+from prefcore._storage import VersionedPickle
+from prefcore.postprocessor import as_thinning
+from prefcore.selection import select_among
 from prefcore.solutions import Solutions
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Archive:
+class Archive(VersionedPickle):
     """Keep all non-dominated solutions of a stream, however many there are.
 
     Of equal objective vectors the first is kept. Members stay in the order of their arrival.
@@ -32,11 +34,10 @@ class Archive:
 
     Notes
     -----
-    With two objectives the members are held in an ND-Tree (Jaszkiewicz and Lust, 2018). With more,
-    a sieve of bit masks, which compares a member with a thousand newcomers at once, is faster.
-    Rows wait until a thousand have come or the archive is read, so reading it after every single
-    row costs a pass over the members each time. Memory is linear in the archive and the largest
-    batch.
+    With two objectives the members are kept sorted, and newcomers are merged in. With more, a
+    sieve of bit masks compares a member with a thousand newcomers at once. Rows wait until a
+    thousand have come or the archive is read, so reading it after every single row costs a pass
+    over the members each time. Memory is linear in the archive and the largest batch.
 
     Examples
     --------
@@ -54,14 +55,8 @@ class Archive:
     def __init__(self, n_obj: int, maximize: ArrayLike = False) -> None:
         n_obj = as_count(n_obj, "n_obj")
         self._signs = as_signs(maximize, n_obj)
-        self._index = NDTree(n_obj) if n_obj <= 2 else Sieve(n_obj)
-        # Rows are appended to these four, and dominated ones are cleared out when they fill up.
-        self._minimized = np.empty((0, n_obj))
-        self._X: np.ndarray | None = None
-        self._ids = np.empty(0, np.int64)
-        self._alive = np.empty(0, bool)
-        # Rows past _n_indexed wait for a full batch, or for somebody to look.
-        self._n_indexed = self._n_stored = self._n_added = 0
+        # Not for users: a search, whose rows need no checks, appends to it directly.
+        self.table = MemberTable(n_obj)
 
     @property
     def n_obj(self) -> int:
@@ -76,31 +71,34 @@ class Archive:
     @property
     def n_added(self) -> int:
         """Number of rows ever added, dominated and infeasible ones included."""
-        return self._n_added
+        return self.table.n_added
 
     @property
     def F(self) -> np.ndarray:
         """A copy of the members' objective values, one row a member."""
-        return self._flip(self._minimized.compress(self._members(), axis=0))
+        return self._flip(self.table.minimized.compress(self.table.members(), axis=0))
 
     @property
     def X(self) -> np.ndarray | None:
         """A copy of the members' decision vectors, or None if none were given."""
-        return None if self._X is None else self._X.compress(self._members(), axis=0)
+        X = self.table.X
+        return None if X is None else X.compress(self.table.members(), axis=0)
 
     @property
     def ids(self) -> np.ndarray:
         """Each member's position among all rows ever added, counting from 0."""
-        return self._ids.compress(self._members())
+        return self.table.ids.compress(self.table.members())
 
     def __len__(self) -> int:
-        return int(np.count_nonzero(self._members()))
+        return int(np.count_nonzero(self.table.members()))
 
     def __getstate__(self) -> dict[str, Any]:
-        """Leave the spare room out of copies and pickles."""
-        tables = {name: vars(self)[name] for name in ("_minimized", "_X", "_ids", "_alive")}
-        used = {name: rows[: self._n_stored] for name, rows in tables.items() if rows is not None}
-        return vars(self) | used
+        """Keep the members, and leave out the index and the spare room."""
+        return super().__getstate__() | {"table": tuple(_parts_of(self))}
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        super().__setstate__(attributes)
+        self.table = archive_from(ArchiveParts(*vars(self)["table"])).table
 
     def __repr__(self) -> str:
         return f"<Archive: {len(self):,} of {self.n_added:,} solutions, {self.n_obj} objectives>"
@@ -128,7 +126,7 @@ class Archive:
         feasible = _feasible(CV, len(points))
         require_finite(points, "F", feasible)
         if len(points):
-            self._append(points, self._as_decisions(X, len(points)), feasible)
+            self.table.append(self._flip(points), self._as_decisions(X, len(points)), feasible)
 
     def select(
         self,
@@ -161,8 +159,18 @@ class Archive:
                 "feasible. Search for longer, or check the constraints (at most 0 is feasible)."
             )
         F, X = self.F, self.X
-        options = (radius, scale, normalize, region, keep_center, False, method, iterations, seed)
-        rows = choose(F, ref_point, k, self.maximize, *options, is_front=True).rows
+        table, preference = as_table_and_preference(
+            F,
+            ref_point=ref_point,
+            radius=radius,
+            maximize=self.maximize,
+            scale=scale,
+            normalize=normalize,
+            region=region,
+            keep_center=keep_center,
+        )
+        thinning = as_thinning(k=k, method=method, iterations=iterations, seed=seed)
+        rows = select_among(np.arange(len(F)), table, preference, thinning).rows
         X = None if X is None else X[rows]
         return Solutions(F[rows], X, np.zeros(len(rows)), self.ids[rows])
 
@@ -197,88 +205,25 @@ class Archive:
         ...     Archive.load(pathlib.Path(folder, "run.npz"))
         <Archive: 1 of 2 solutions, 2 objectives>
         """
-        write_archive(path, self.F, self.X, self.ids, self.maximize, self.n_added)
+        write_archive(path, _parts_of(self))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read what `save` wrote (see there for an example). Adding can go on where it stopped."""
         parts = read_archive(path)
-        if len(archive := cls._from_parts(*parts)) != len(parts[0]):
+        archive = cls(len(parts.maximize), parts.maximize)
+        archive.table = archive_from(parts).table
+        if len(archive) != len(parts.F):
             raise ValueError(f"{path} is damaged: some members dominate others. Restore a copy.")
         return archive
-
-    @classmethod
-    def _from_parts(
-        cls, F: np.ndarray, X: np.ndarray | None, ids: np.ndarray, maximize: Any, n_added: int
-    ) -> Self:
-        archive = cls(len(maximize), maximize)
-        archive.add(F, X)
-        if X is not None and len(X) == 0:
-            archive._X = X
-        archive._ids[: len(ids)], archive._n_added = ids, n_added
-        return archive
-
-    def _append(
-        self, points: np.ndarray, decisions: np.ndarray | None, feasible: np.ndarray
-    ) -> None:
-        batch = self._reserve(len(points))
-        self._minimized[batch] = self._flip(points)
-        self._ids[batch] = np.arange(self._n_added, self._n_added + len(points))
-        if decisions is not None:
-            if self._X is None:
-                self._X = np.zeros((len(self._alive), decisions.shape[1]), decisions.dtype)
-            self._X = self._X.astype(_common_type(self._X, decisions), copy=False)
-            self._X[batch] = decisions
-        self._alive[batch] = feasible
-        self._n_stored, self._n_added = batch.stop, self._n_added + len(points)
-        self._index_up_to(self._n_stored - (self._n_stored - self._n_indexed) % BATCH)
-
-    def _append_one(self, minimized: np.ndarray, x: np.ndarray, feasible: bool) -> None:
-        """Do what `_append` does, more cheaply, for one row of floats with the signs applied."""
-        row = self._n_stored
-        if row == len(self._alive) or self._X is None:
-            self._next_rows(1, len(x))
-            row = self._n_stored
-        self._minimized[row], self._ids[row] = minimized, self._n_added
-        self._X[row], self._alive[row] = x, feasible  # type: ignore[index]
-        self._n_stored, self._n_added = row + 1, self._n_added + 1
-        if row + 1 - self._n_indexed >= BATCH:
-            self._index_up_to(row + 1)
-
-    def _next_rows(self, count: int, n_var: int) -> np.ndarray:
-        """Lend the place where the next decision vectors will go. `add` then has none to copy."""
-        rows = self._reserve(count)
-        if self._X is None:
-            self._X = np.zeros((len(self._alive), n_var))
-        return self._X[rows]
-
-    def _reserve(self, count: int) -> slice:
-        if self._n_stored + count > len(self._alive):
-            self._make_room(count)
-        return slice(self._n_stored, self._n_stored + count)
-
-    def _members(self) -> np.ndarray:
-        self._index_up_to(self._n_stored)
-        return self._alive[: self._n_stored]
-
-    def _index_up_to(self, stop: int) -> None:
-        if stop > self._n_indexed:
-            rows = self._n_indexed + np.flatnonzero(self._alive[self._n_indexed : stop])
-            try:
-                self._alive[rows], self._n_indexed = False, stop
-                self._index.update(self._minimized, self._alive, rows)
-            except BaseException:
-                # After Ctrl-C, some rows were never offered. The next call starts the index afresh.
-                self._alive[rows], self._n_indexed = True, 0
-                self._index = type(self._index)(self.n_obj)
-                raise
 
     def _flip(self, points: np.ndarray) -> np.ndarray:
         return points * self._signs if self.maximize.any() else points
 
     def _as_decisions(self, X: ArrayLike | None, n_rows: int) -> np.ndarray | None:
-        if self._n_added and (X is None) != (self._X is None):
-            earlier = "without" if self._X is None else "with"
+        stored = self.table.X
+        if self.n_added and (X is None) != (stored is None):
+            earlier = "without" if stored is None else "with"
             raise ValueError(f"Earlier rows came {earlier} X. Give X in every call or in none.")
         if X is None:
             return None
@@ -290,7 +235,7 @@ class Archive:
             decisions = np.asarray(X, dtype=object)  # or numbers beside text would become text
         if decisions.ndim < 2 and n_rows in (1, decisions.size):
             decisions = decisions.reshape(n_rows, -1)
-        n_var = None if self._X is None else self._X.shape[1]
+        n_var = None if stored is None else stored.shape[1]
         if decisions.ndim != 2 or decisions.shape != (n_rows, n_var or decisions.shape[1]):
             raise ValueError(
                 f"X must have shape ({n_rows}, {n_var or 'n_var'}), one row for each row of F, "
@@ -298,25 +243,20 @@ class Archive:
             )
         return decisions
 
-    def _make_room(self, n_new: int) -> None:
-        kept = np.flatnonzero(self._alive)
-        capacity = 3 * len(kept) + n_new + BATCH
 
-        def compacted(rows: np.ndarray, allocate: Any = np.zeros) -> np.ndarray:
-            roomy = allocate((capacity, *rows.shape[1:]), rows.dtype)
-            rows.take(kept, axis=0, out=roomy[: len(kept)], mode="clip")
-            return roomy
+def archive_from(parts: ArchiveParts) -> Archive:
+    """Make an archive again from what was stored of it."""
+    archive = Archive(len(parts.maximize), parts.maximize)
+    archive.add(parts.F, parts.X)
+    table = archive.table
+    if parts.X is not None and len(parts.X) == 0:
+        table.X = parts.X
+    table.ids[: len(parts.ids)], table.n_added = parts.ids, parts.n_added
+    return archive
 
-        counts = int(kept.searchsorted(self._n_indexed)), len(kept)
-        # No call comes between these assignments, so Ctrl-C cannot leave the parts out of step.
-        self._index, self._minimized, self._X, self._ids, self._alive = (
-            self._index.renumbered(self._alive.cumsum() - 1) if len(kept) else self._index,
-            compacted(self._minimized, np.empty),
-            None if self._X is None else compacted(self._X),
-            compacted(self._ids, np.empty),
-            compacted(self._alive),
-        )
-        self._n_indexed, self._n_stored = counts
+
+def _parts_of(archive: Archive) -> ArchiveParts:
+    return ArchiveParts(archive.F, archive.X, archive.ids, archive.maximize, archive.n_added)
 
 
 def _feasible(CV: ArrayLike | None, n_rows: int) -> np.ndarray:
@@ -334,9 +274,3 @@ def _feasible(CV: ArrayLike | None, n_rows: int) -> np.ndarray:
             "Give a failed evaluation an infinite violation."
         )
     return violations[:, 0] <= 0 if violations.shape[1] == 1 else np.all(violations <= 0, axis=1)
-
-
-def _common_type(stored: np.ndarray, new: np.ndarray) -> np.dtype:
-    if stored.dtype == new.dtype or {stored.dtype.kind, new.dtype.kind} <= set("biuf"):
-        return np.promote_types(stored.dtype, new.dtype)
-    return np.dtype(object)

@@ -1,49 +1,70 @@
 """Algorithm 2 of Tanabe (2023) on checked input: minimized, distinct, non-dominated rows."""
 
-from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
+from prefcore._inputs.checks import as_count
 from prefcore._inputs.distances import Ruler
+from prefcore._inputs.preference import Preference
 from prefcore.region import locate, normalized
 from prefcore.subsets import SUBSET_METHODS
 
-# Takes more than k rows of the front and k, and returns k of those rows.
-Thinning = Callable[[np.ndarray, int], np.ndarray]
+
+@dataclass(frozen=True)
+class Thinning:
+    """How many rows are wanted, and how more than that are thinned."""
+
+    k: int
+    _: KW_ONLY
+    method: str = "idss"
+    iterations: int = 10_000
+    seed: int = 0
+
+    @property
+    def by_range(self) -> bool:
+        """Whether the method divides its pool by the pool's own ranges, whatever the units."""
+        return self.method != "greedy-igd+"
+
+    def thin(self, ruler: Ruler, rows: np.ndarray, count: int) -> np.ndarray:
+        """Return `count` of `rows`, which are more than that."""
+        pool = ruler.pool(rows, self.by_range)
+        return rows[SUBSET_METHODS[self.method](pool, count, self.iterations, self.seed)]
 
 
-def thinning(ruler: Ruler, method: str, iterations: int, seed: int) -> Thinning:
-    """Return `method`, as a function of row positions."""
-
-    def thin(rows: np.ndarray, k: int) -> np.ndarray:
-        pool = ruler.pool(rows, by_range=method != "greedy-igd+")
-        return rows[SUBSET_METHODS[method](pool, k, iterations, seed)]
-
-    return thin
+def as_thinning(*, k: int, method: str, iterations: int, seed: int) -> Thinning:
+    """Check these arguments of `select`."""
+    if not isinstance(method, str) or method not in SUBSET_METHODS:
+        raise ValueError(f"method must be one of {list(SUBSET_METHODS)}, but is {method!r}.")
+    iterations, seed = as_count(iterations, "iterations", 0), as_count(seed, "seed", 0)
+    return Thinning(as_count(k, "k"), method=method, iterations=iterations, seed=seed)
 
 
-def spread(ruler: Ruler, k: int, thin: Thinning) -> np.ndarray:
-    """Return `k` rows that represent the whole front. A single one comes from its middle."""
-    rows = ruler.rows
+def postprocess(front: np.ndarray, preference: Preference, thinning: Thinning) -> np.ndarray:
+    """Return the chosen rows of a front whose values are of modest size, as a study's are."""
+    return pick(Ruler(front), preference, thinning)[0]
+
+
+def _spread(ruler: Ruler, thinning: Thinning) -> np.ndarray:
+    """Return rows that represent the whole front. A single one comes from its middle."""
+    rows, k = ruler.rows, thinning.k
     if k >= len(rows):
         return rows
     if k > 1:
-        return np.sort(thin(rows, k))
+        return np.sort(thinning.thin(ruler, rows, k))
     shares, _ = normalized(pool := ruler.pool(rows, by_range=True), pool[:0])
     return rows[[np.square(shares - 0.5).sum(axis=1).argmin()]]
 
 
 def pick(
-    ruler: Ruler,
-    wishes: np.ndarray,
-    k: int,
-    radius: float,
-    thin: Thinning,
-    region: str,
-    keep_center: bool,
+    ruler: Ruler, preference: Preference, thinning: Thinning
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the chosen rows, the rows inside the regions, and the centers."""
-    centers, reach, masks = zip(*(locate(ruler, z, radius, region) for z in wishes), strict=True)
+    if not len(preference.wishes):
+        return _spread(ruler, thinning), ruler.rows, ruler.rows[:0]
+    k, region, keep_center = thinning.k, preference.region, preference.keep_center
+    located = [locate(ruler, wish, preference.radius, region) for wish in preference.wishes]
+    centers, reach, masks = zip(*located, strict=True)
     inside = masks[0] if len(masks) == 1 else np.any(masks, axis=0)
     in_roi = np.flatnonzero(inside)
     if len(centers) == 1 and region != "dominance" and len(in_roi) < k:
@@ -70,9 +91,10 @@ def pick(
     else:
         for i, share in enumerate(_share(k, [0] * len(sizes), sizes)):
             # One row has no spread to improve, and the center represents its region best.
-            rows = (
-                thin(regions[i], share) if 1 < share < sizes[i] else nearest(i, regions[i], share)
-            )
+            if 1 < share < sizes[i]:
+                rows = thinning.thin(ruler, regions[i], share)
+            else:
+                rows = nearest(i, regions[i], share)
             if keep_center and share and owned[i][centers[i]]:
                 rows = np.where(rows == nearest(i, np.sort(rows), 1), centers[i], rows)
             parts.append(rows)

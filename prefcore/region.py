@@ -1,17 +1,14 @@
 """The region of interest (ROI): the part of a front that answers a wish."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from prefcore._inputs.checks import as_points, as_ref_points, as_signs
 from prefcore._inputs.distances import CarefulRuler, Ruler, halving
 from prefcore._inputs.names import PerObjective, by_position
+from prefcore._inputs.preference import as_region
 from prefcore._inputs.units import as_units
 from prefcore._kernels.geometry import extent
-
-REGIONS = ("closest", "achievement", "dominance")
 
 
 def roi(
@@ -74,13 +71,6 @@ def as_front(front: ArrayLike) -> np.ndarray:
     if len(points) == 0:
         raise ValueError("front has no rows. Give at least one point.")
     return points
-
-
-def as_region(region: Any) -> str:
-    """Return the name of a region."""
-    if not isinstance(region, str) or region not in REGIONS:
-        raise ValueError(f"region must be one of {list(REGIONS)}, but is {region!r}.")
-    return region
 
 
 def careful_ruler(

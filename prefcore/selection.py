@@ -1,23 +1,20 @@
 """The paper's postprocessor: k representative solutions near a reference point."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._inputs import likely_mistakes
-from prefcore._inputs.checks import as_count, as_flag, as_points, as_ref_points, as_signs
+from prefcore._inputs.checks import as_flag, as_points, as_signs
 from prefcore._inputs.distances import Ruler, halving
+from prefcore._inputs.likely_mistakes import warn_of_mistakes
 from prefcore._inputs.names import PerObjective, by_position
+from prefcore._inputs.preference import ObjectiveTable, Preference, as_table_and_preference
 from prefcore._inputs.ties import repeats, with_ties
-from prefcore._inputs.units import as_units
-from prefcore._inputs.warnings import ScaleWarning, warn
 from prefcore._kernels.filtering import is_non_dominated
-from prefcore.postprocessor import pick, spread, thinning
-from prefcore.region import as_region, careful_ruler
-from prefcore.subsets import SUBSET_METHODS
+from prefcore.postprocessor import Thinning, as_thinning, pick
+from prefcore.region import careful_ruler
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,8 +174,21 @@ def select(
     >>> select(designs, [1800, 17], k=3, radius=[200, 2])  # within 200 euros and 2 kg
     array([1, 2, 3])
     """
-    units, choice = (radius, scale, normalize), (region, keep_center, keep_ties)
-    return choose(F, ref_point, k, maximize, *units, *choice, method, iterations, seed).rows
+    table, preference = as_table_and_preference(
+        F,
+        ref_point=ref_point,
+        radius=radius,
+        maximize=maximize,
+        scale=scale,
+        normalize=normalize,
+        region=region,
+        keep_center=keep_center,
+    )
+    thinning = as_thinning(k=k, method=method, iterations=iterations, seed=seed)
+    selection = select_among(_candidates(table), table, preference, thinning)
+    if as_flag(keep_ties, "keep_ties"):
+        return with_ties(selection.rows, repeats(table.points, selection.rows))
+    return selection.rows
 
 
 def explain_selection(
@@ -213,123 +223,68 @@ def explain_selection(
     >>> explain_selection(F, [0.6, 0.5], k=1).meets_wish
     array([1, 2])
     """
-    units, choice = (radius, scale, normalize), (region, keep_center, keep_ties)
-    return choose(
-        F, ref_point, k, maximize, *units, *choice, method, iterations, seed, explain=True
+    table, preference = as_table_and_preference(
+        F,
+        ref_point=ref_point,
+        radius=radius,
+        maximize=maximize,
+        scale=scale,
+        normalize=normalize,
+        region=region,
+        keep_center=keep_center,
     )
+    thinning = as_thinning(k=k, method=method, iterations=iterations, seed=seed)
+    selection = select_among(_candidates(table), table, preference, thinning)
+    return _explained(selection, table, preference, as_flag(keep_ties, "keep_ties"))
 
 
-def choose(
-    F: Any,
-    ref_point: Any,
-    k: int,
-    maximize: Any,
-    radius: Any,
-    scale: Any,
-    normalize: bool,
-    region: str,
-    keep_center: bool,
-    keep_ties: bool,
-    method: str,
-    iterations: int,
-    seed: int,
-    *,
-    is_front: bool = False,
-    explain: bool = False,
+def select_among(
+    kept: np.ndarray, table: ObjectiveTable, preference: Preference, thinning: Thinning
 ) -> Selection:
-    """Check the user's arguments and postprocess. Only `explain` fills in all of the result."""
-    F, ref_point, radius, maximize, scale = by_position(
-        F, ref_point=ref_point, radius=radius, maximize=maximize, scale=scale
-    )
-    points = as_points(F)
-    signs = as_signs(maximize, points.shape[1])
-    wishes = points[:0] if ref_point is None else as_ref_points(ref_point, len(signs))
-    k, (radius, scale) = as_count(k, "k"), as_units(radius, scale, normalize, len(signs))
-    iterations, seed = as_count(iterations, "iterations", 0), as_count(seed, "seed", 0)
-    keep_center, keep_ties = as_flag(keep_center, "keep_center"), as_flag(keep_ties, "keep_ties")
-    if not isinstance(method, str) or method not in SUBSET_METHODS:
-        raise ValueError(f"method must be one of {list(SUBSET_METHODS)}, but is {method!r}.")
-    if (as_region(region) != "closest" or keep_center) and ref_point is None:
-        raise ValueError("region= and keep_center=True need a reference point. Give ref_point=.")
-    if len(points) == 0:
-        raise ValueError("There is nothing to select from: no rows. Give at least one solution.")
+    """Postprocess the non-dominated rows `kept`, and warn of what looks like a mistake."""
+    front = table.minimized(kept)
+    ruler, wishes = careful_ruler(front, preference.wishes, table.scale, table.normalize)
+    rows, in_roi, centers = pick(ruler, replace(preference, wishes=wishes), thinning)
+    is_by_range = thinning.by_range and not len(wishes)
+    is_measured = len(wishes) > 0 or thinning.k < len(kept)
+    warn_of_mistakes(table, kept, preference, is_by_range=is_by_range, is_measured=is_measured)
+    return Selection(kept[rows], kept, kept[in_roi], kept[centers])
 
-    minimized = points * signs if (signs < 0).any() else points
-    kept = np.arange(len(points)) if is_front else np.flatnonzero(is_non_dominated(minimized))
-    front = minimized if len(kept) == len(points) else minimized.take(kept, axis=0)
-    ruler, targets = careful_ruler(front, wishes * signs, scale, normalize)
-    thin = thinning(ruler, method, iterations, seed)
-    if ref_point is None:
-        rows, in_roi, centers = spread(ruler, k, thin), ruler.rows, kept[:0]
-    else:
-        rows, in_roi, centers = pick(ruler, targets, k, radius, thin, region, keep_center)
 
-    # Over the whole front, two of the methods measure in its ranges whatever the units.
-    by_range = ref_point is None and method != "greedy-igd+"
-    messages = list(likely_mistakes.far_values(F, points, wishes, signs, scale))
-    if (normalize or by_range) and (ref_point is not None or k < len(kept)):
-        remedy = "" if by_range else " Otherwise, give scale= in place of normalize=True."
-        messages += [
-            f"The ranges serve as units, but {finding}. If that is a mistake, correct it.{remedy}"
-            for finding in likely_mistakes.outliers(F, points, kept)
-        ]
-    elif scale is None and not (normalize or by_range):
-        for doubt in likely_mistakes.unequal_ranges(front):
-            causes = (
-                f" Note that {finding}." for finding in likely_mistakes.outliers(F, points, kept)
-            )
-            messages.append(doubt + "".join(causes))
-    for doubt in messages:
-        warn(doubt, ScaleWarning)
-    if region == "dominance":
-        for doubt in likely_mistakes.empty_regions(front, wishes, signs):
-            warn(doubt)
+def _candidates(table: ObjectiveTable) -> np.ndarray:
+    return np.flatnonzero(is_non_dominated(table.minimized()))
 
-    chosen, allowed, inside = kept[rows], kept, kept[in_roi]
-    if not (explain or keep_ties):
-        return Selection(chosen, allowed, inside, kept[centers])
-    ties = repeats(points, kept if keep_ties else chosen)
+
+def _explained(
+    selection: Selection, table: ObjectiveTable, preference: Preference, keep_ties: bool
+) -> Selection:
+    """Fill in the attributes that `select` has no use for."""
+    chosen, kept, inside = selection.rows, selection.non_dominated, selection.in_roi
+    allowed, ties = kept, repeats(table.points, kept if keep_ties else chosen)
     if keep_ties:
         chosen, allowed, inside = (with_ties(some, ties) for some in (chosen, kept, inside))
     # A tie is as far away as the row that it equals.
-    first = np.arange(len(points))
+    first = np.arange(len(table.points))
     first[ties[:, 0]] = ties[:, 1]
-    rows = kept.searchsorted(first[chosen])
-    meets = [(minimized <= wish).all(axis=1) for wish in wishes * signs]
+    rows, centers = kept.searchsorted(first[chosen]), kept.searchsorted(selection.centers)
+    meets = [(table.minimized() <= wish).all(axis=1) for wish in preference.wishes]
+    front = table.minimized(kept)
+    ruler, wishes = careful_ruler(front, preference.wishes, table.scale, table.normalize)
     with np.errstate(over="ignore"):
-        scale = ruler.scale / halving(front) if normalize else ruler.scale
+        scale = ruler.scale / halving(front) if table.normalize else ruler.scale
     return Selection(
-        chosen,
-        allowed,
-        inside,
-        kept[centers],
-        np.flatnonzero(np.any(meets, axis=0)),
-        ties[np.isin(ties[:, 1], chosen)],
-        scale,
-        _least_distances(ruler, rows, targets),
-        _least_distances(ruler, rows, ruler.points[centers]),
+        rows=chosen,
+        non_dominated=allowed,
+        in_roi=inside,
+        centers=selection.centers,
+        meets_wish=np.flatnonzero(np.any(meets, axis=0)),
+        ties=ties[np.isin(ties[:, 1], chosen)],
+        scale=scale,
+        distance_to_ref=_least_distances(ruler, rows, wishes),
+        distance_to_center=_least_distances(ruler, rows, ruler.points[centers]),
     )
 
 
 def _least_distances(ruler: Ruler, rows: np.ndarray, targets: np.ndarray) -> np.ndarray:
     each = [ruler.distances(target)[rows] for target in targets]
     return np.min(each, axis=0) if each else np.empty(0)
-
-
-def postprocess(
-    front: np.ndarray,
-    ref_points: np.ndarray,
-    k: int,
-    radius: float,
-    method: str = "idss",
-    iterations: int = 10_000,
-    seed: int = 0,
-    *,
-    region: str = "closest",
-    keep_center: bool = False,
-) -> Selection:
-    """Run Algorithm 2 on checked input: minimized, distinct, non-dominated rows of modest size."""
-    ruler = Ruler(front)
-    thin = thinning(ruler, method, iterations, seed)
-    rows, in_roi, centers = pick(ruler, ref_points, k, radius, thin, region, keep_center)
-    return Selection(rows, ruler.rows, in_roi, centers)

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import prefcore as pc
 from prefcore import textbook
-from prefcore._kernels.ndtree import NDTree
 from prefcore._kernels.sieve import Sieve
+from prefcore._kernels.staircase import Staircase
 
 seeds = st.integers(0, 2**32)
 
@@ -60,9 +60,9 @@ def test_long_streams_agree_with_moocore(n_obj, digits):
         archive.add(batch, batch)
     assert np.array_equal(archive.ids, np.flatnonzero(expected))
     assert np.array_equal(archive.X, archive.F)
-    for index in (NDTree, Sieve):
+    for index in [Sieve(n_obj)] + [Staircase()] * (n_obj == 2):
         alive = np.zeros(len(F), bool)
-        index(n_obj).update(F, alive, np.arange(len(F)))
+        index.update(F, alive, np.arange(len(F)))
         assert np.array_equal(alive, expected)
 
 

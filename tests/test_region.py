@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import prefcore as pc
 from prefcore import textbook
-from prefcore.region import REGIONS
-from prefcore.selection import postprocess
+from prefcore._inputs.preference import REGIONS, Preference
+from prefcore.postprocessor import Thinning, postprocess
 from prefcore.subsets import SUBSET_METHODS
 
 seeds = st.integers(0, 2**32)
@@ -65,7 +65,9 @@ def test_k_rows_come_from_the_regions_first_and_centers_can_be_kept(seed, k, reg
     for keep_center in (False, True):
         options = {"method": method, "iterations": 50, "region": region, "keep_center": keep_center}
         found = pc.explain_selection(front, wishes, k, 5, **options)
-        assert np.array_equal(postprocess(front, wishes, k, 5, **options).rows, found.rows)
+        preference = Preference(wishes=wishes, radius=5, region=region, keep_center=keep_center)
+        thinning = Thinning(k, method=method, iterations=50)
+        assert np.array_equal(postprocess(front, preference, thinning), found.rows)
         assert len(set(found.rows)) == len(found.rows) == min(k, len(front))
         centers = set(found.centers) if keep_center else set()
         smaller, larger = sorted([set(found.rows), set(found.in_roi) | centers], key=len)

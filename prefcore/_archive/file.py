@@ -4,7 +4,7 @@ Version 1 is an uncompressed NumPy ``.npz`` file with the arrays ``format`` ("pr
 ``version``, ``F``, ``ids``, ``maximize``, ``n_added`` and, if the archive has them, ``X``.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,19 +13,21 @@ from prefcore._storage import NpzFormat, PathLike
 _FORMAT = NpzFormat("prefcore-archive", 1, "Give a file that Archive.save wrote.")
 
 
-def write_archive(
-    path: PathLike,
-    F: np.ndarray,
-    X: np.ndarray | None,
-    ids: np.ndarray,
-    maximize: np.ndarray,
-    n_added: int,
-) -> None:
-    """Write an archive's parts."""
-    parts: dict[str, Any] = {"F": F, "ids": ids, "maximize": maximize, "n_added": n_added}
-    if X is not None:
-        parts["X"] = _as_plain_array(X) if X.dtype.hasobject else X
-    _FORMAT.write(path, parts)
+class ArchiveParts(NamedTuple):
+    """All that is stored of an archive."""
+
+    F: np.ndarray
+    X: np.ndarray | None
+    ids: np.ndarray
+    maximize: np.ndarray
+    n_added: int
+
+
+def write_archive(path: PathLike, parts: ArchiveParts) -> None:
+    arrays = parts._asdict()
+    if (X := arrays.pop("X")) is not None:
+        arrays["X"] = _as_plain_array(X) if X.dtype.hasobject else X
+    _FORMAT.write(path, arrays)
 
 
 def _as_plain_array(X: np.ndarray) -> np.ndarray:
@@ -38,10 +40,7 @@ def _as_plain_array(X: np.ndarray) -> np.ndarray:
     return plain
 
 
-def read_archive(
-    path: PathLike, content: bytes | None = None
-) -> tuple[np.ndarray, np.ndarray | None, np.ndarray, np.ndarray, int]:
-    """Return F, X, ids, maximize and n_added."""
+def read_archive(path: PathLike, content: bytes | None = None) -> ArchiveParts:
     parts = _FORMAT.read(path, ["F", "ids", "maximize", "n_added"], content)
     F, ids, maximize, n_added = parts["F"], parts["ids"], parts["maximize"], parts["n_added"]
     X = parts.get("X")
@@ -52,4 +51,4 @@ def read_archive(
         or any(part.dtype.kind not in "biuf" for part in (F, ids, maximize, n_added))
     ):
         raise _FORMAT.damaged(path, "its arrays do not fit together")
-    return F, X, ids, maximize, int(n_added)
+    return ArchiveParts(F, X, ids, maximize, int(n_added))

@@ -5,7 +5,40 @@ from typing import Any
 
 import numpy as np
 
+from prefcore._inputs.preference import ObjectiveTable, Preference
+from prefcore._inputs.warnings import ScaleWarning, warn
 from prefcore._kernels.geometry import extent
+
+
+def warn_of_mistakes(
+    table: ObjectiveTable,
+    kept: np.ndarray,
+    preference: Preference,
+    *,
+    is_by_range: bool,
+    is_measured: bool,
+) -> None:
+    """Warn about a selection from the non-dominated rows `kept`.
+
+    `is_by_range` says that its method took their ranges as units, whatever units were given, and
+    `is_measured` that any distance counted at all.
+    """
+    wishes = preference.wishes * table.signs
+    for message in far_values(table.source, table.points, wishes, table.signs, table.scale):
+        warn(message, ScaleWarning)
+    findings = outliers(table.source, table.points, kept)
+    if table.normalize or is_by_range:
+        remedy = "" if is_by_range else " Otherwise, give scale= in place of normalize=True."
+        for finding in findings if is_measured else ():
+            message = f"The ranges serve as units, but {finding}. If that is a mistake, correct it."
+            warn(message + remedy, ScaleWarning)
+    elif table.scale is None:
+        for message in unequal_ranges(table.minimized(kept)):
+            causes = "".join(f" Note that {finding}." for finding in findings)
+            warn(message + causes, ScaleWarning)
+    if preference.region == "dominance":
+        for message in _empty_regions(table.minimized(kept), wishes, table.signs):
+            warn(message)
 
 
 def _objective(table: Any, j: int) -> str:
@@ -94,7 +127,7 @@ def far_values(
                 )
 
 
-def empty_regions(front: np.ndarray, wishes: np.ndarray, signs: np.ndarray) -> Iterator[str]:
+def _empty_regions(front: np.ndarray, wishes: np.ndarray, signs: np.ndarray) -> Iterator[str]:
     """Say which reference points neither dominate, equal, nor are dominated by a minimized row."""
     for wish in wishes:
         if not ((front <= wish * signs).all(axis=1) | (front >= wish * signs).all(axis=1)).any():

@@ -8,6 +8,10 @@ class ScaleWarning(UserWarning):
     """The units look wrong: very unequal ranges, an extreme row, or a far reference value."""
 
 
+class OutcomeWarning(RuntimeWarning):
+    """An evaluation failed, or none was feasible. A study takes both as outcomes, with a score."""
+
+
 def warn(message: str, category: type[Warning] = RuntimeWarning) -> None:
     """Warn on behalf of the first caller outside prefcore."""
     frame, level = inspect.currentframe(), 1

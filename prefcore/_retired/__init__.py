@@ -1,4 +1,4 @@
-"""Retired modules. Today's book and library use nothing here, so you need not read it.
+"""Retired modules. Today's book and library use nothing here, except to read old pickles.
 
 They stay because notebooks downloaded from a released book import them, and pickles name them.
 This folder mirrors the package: ``pages/sets.py`` here is imported as ``prefcore.pages.sets``.
@@ -16,7 +16,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
 
-from prefcore._retired.moved import MOVED
+from prefcore._retired.moved import GONE, MOVED
 
 
 class _OldPaths:
@@ -28,8 +28,8 @@ class _OldPaths:
         top, *parts = name.split(".")
         if top != "prefcore":
             return None
-        if new_path := MOVED.get(".".join(parts)):
-            return ModuleSpec(name, _Forwarding(f"prefcore.{new_path}"))
+        if (old_path := ".".join(parts)) in MOVED or old_path in GONE:
+            return ModuleSpec(name, _StandIn())
         spec = PathFinder.find_spec(name, [str(Path(__file__).parent.joinpath(*parts[:-1]))])
         # A folder without __init__.py only holds the retired part of a current package.
         if spec is None or spec.origin is None:
@@ -39,14 +39,22 @@ class _OldPaths:
         return spec
 
 
-class _Forwarding(Loader):
-    """Load a module that looks each of its names up in another."""
-
-    def __init__(self, target: str) -> None:
-        self._target = target
+class _StandIn(Loader):
+    """Fill a module with the classes that are gone, and look up its other names at its new path."""
 
     def exec_module(self, module: ModuleType) -> None:
-        vars(module)["__getattr__"] = partial(getattr, import_module(self._target))
+        old_path = module.__name__.removeprefix("prefcore.")
+        vars(module).update(dict.fromkeys(GONE.get(old_path, ()), _Remains))
+        if old_path in MOVED:
+            today = import_module(f"prefcore.{MOVED[old_path]}")
+            vars(module)["__getattr__"] = partial(getattr, today)
+
+
+class _Remains:
+    """Holds the attributes of any unpickled object, and drops the items of a named tuple."""
+
+    def __new__(cls, *items: object) -> "_Remains":
+        return super().__new__(cls)
 
 
 def keep_old_paths() -> None:

@@ -1,16 +1,12 @@
-"""Each module's path in a release, and its path today, both below ``prefcore``."""
+"""What has become of the modules that pickles name. All paths are below ``prefcore``."""
 
+# A module's path in a release, and its path today.
 MOVED = {
     "_lanes": "_kernels.lanes",
-    "_ndtree": "_kernels.ndtree",
     "_random": "_kernels.random",
     "_sieve": "_kernels.sieve",
     "_warnings": "_inputs.warnings",
     "algorithms.auto_moves": "algorithms.auto.moves",
-    "algorithms.batch_driver": "_search.python_loop",
-    "algorithms.batches": "_search.batches",
-    "algorithms.defaults": "_search.defaults",
-    "algorithms.drivers": "_search.compiled_loop",
     "algorithms.initial": "_search.initial",
     "algorithms.loop": "_search.steps",
     "algorithms.nums_mapping": "algorithms.weights.nums_mapping",
@@ -53,4 +49,11 @@ MOVED = {
     "study.tidy": "study.statistics.tidy",
     "study.variants": "study.planning.variants",
     "study.verification": "study.running.verification",
+}
+# Classes that are gone, by their old module. `pickles.py` takes from them what is still needed.
+GONE = {
+    "_kernels.ndtree": ["NDTree", "Tree"],
+    "_ndtree": ["NDTree", "Tree"],
+    "algorithms.batches": ["Batches"],
+    "study.cells": ["Cell"],
 }

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from prefcore._inputs.warnings import warn
 from prefcore._search import resume_file
-from prefcore._search.batches import Batches
+from prefcore._search.search import Search
 
 _INTERVAL_SECONDS = 0.4
 # After an evaluation this slow, saving at once costs little and needs no second thread, which a
@@ -20,18 +20,18 @@ _SLOW_SECONDS = 0.1
 class Saver:
     """Restores the search if the file exists. In its ``with`` block, a thread saves new outcomes.
 
-    Any change to the search but `Batches.note` belongs in a `changing` block.
+    Any change to the search but a new outcome belongs in a `changing` block.
     """
 
-    def __init__(self, path: Any, batches: Batches) -> None:
+    def __init__(self, path: Any, search: Search) -> None:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f'resume must name a file, such as "run.npz", but is {path!r}.')
         # A simulator may change the current folder.
-        self._path, self._batches = os.path.abspath(path), batches
+        self._path, self._search = os.path.abspath(path), search
         if os.path.exists(path) and os.path.getsize(path):  # tempfile makes empty ones
-            resume_file.restore(batches, path, *resume_file.read(path))
+            resume_file.restore(search, path, *resume_file.read(path))
         else:  # find out now, and not after hours, that it cannot be written
-            resume_file.FORMAT.write(path, resume_file.as_arrays(batches))
+            resume_file.FORMAT.write(path, resume_file.as_arrays(search))
         self._lock, self._stop = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
         self._is_behind = self._is_slow = self._has_warned = False
@@ -44,6 +44,7 @@ class Saver:
     def __exit__(self, *_: object) -> None:
         self._stop.set()
         self._thread.join()
+        self.save()
 
     def noted(self, is_local: bool) -> None:
         """Learn that the open batch has a new outcome, from this process or from a worker."""
@@ -59,7 +60,7 @@ class Saver:
                 return
             self._is_behind = False
             try:
-                resume_file.FORMAT.write(self._path, resume_file.as_arrays(self._batches))
+                resume_file.FORMAT.write(self._path, resume_file.as_arrays(self._search))
             except OSError as error:
                 # Stopping would lose more than going on, and the disk may have room again later.
                 self._is_behind, self._has_warned, has_warned = True, True, self._has_warned

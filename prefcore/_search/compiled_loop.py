@@ -1,143 +1,101 @@
-"""Spend a search's budget on a problem, from Python or in the compiled loop.
+"""Evaluate a compiled problem without leaving machine code.
 
-A turn evaluates some candidates and tells the search. All kinds of turn give the same search, so
-they can follow each other in any order. If one is interrupted, it archives what it has finished.
+Its turns give the same search as those of the Python loop, so the two can follow each other in any
+order. The loop takes its steps as function pointers, and is compiled once for all algorithms.
 """
 
+import warnings
 from collections.abc import Callable
+from functools import lru_cache, partial
 from time import perf_counter
 from typing import Any
 
+import numba
 import numpy as np
+from numba import types
 from numba.extending import is_jitted
 
-from prefcore._search.outcomes import plain_outcome
+from prefcore._kernels.compile import kernel
+from prefcore._search.progress import Report
+from prefcore._search.python_loop import PythonLoop
 from prefcore._search.search import Search
-from prefcore._search.steps import compiled_loop
-from prefcore.problems import BuiltinProblem, compiled
-from prefcore.problems.user import Objectives
+from prefcore._search.steps import register, scatter
+from prefcore.algorithms.state import N_PARENTS, SIZE, State
+from prefcore.problems import EVALUATE, BuiltinProblem, compiled
 
-Report = Callable[[int], Any]
+# Takes X, F and CV, with room for `count` rows and one population more, and `count`. Returns the
+# number of rows filled and the size of the last batch. That batch has not been told, because the
+# budget or a checkpoint may cut it short.
+Run = Callable[[np.ndarray, np.ndarray, np.ndarray, int], tuple[int, int]]
 
-# The compiled loop hands back control this often, for Ctrl-C and the progress bar.
+# The loop hands back control this often, for Ctrl-C and the progress bar.
 _STRETCH = 16_384
 _STRETCH_SECONDS = 0.1
 
 
-def drive(search: Search, objectives: Objectives, report: Report) -> None:
-    """Take turns until the budget is spent, and `report` the evaluations as they finish."""
-    problem, algorithm = objectives.problem, search.algorithm
-    has_kernels = is_jitted(algorithm.breed) and is_jitted(algorithm.survive)
-    if not search.remaining:
+def run_compiled(python: PythonLoop) -> None:
+    """Take over from the Python loop and spend the budget, unless something is not compiled."""
+    search, problem = python.search, python.objectives.problem
+    has_kernels = is_jitted(search.algorithm.breed) and is_jitted(search.algorithm.survive)
+    if not (has_kernels and search.remaining):
         return
-    if has_kernels and isinstance(problem, BuiltinProblem):
-        _drive_builtin(search, problem, report)
-    elif has_kernels and is_jitted(problem) and not objectives.vectorized:
-        _drive_compiled_function(search, objectives, report)
-    while search.remaining:
-        _python_turn(search, objectives, report)
+    if isinstance(problem, BuiltinProblem):
+        _run_builtin(search, problem, python.report)
+    elif is_jitted(problem) and not python.objectives.vectorized:
+        _run_users_function(python)
 
 
-def _python_turn(search: Search, objectives: Objectives, report: Report) -> None:
-    X = search.ask()
-    if objectives.vectorized:
-        F, G = objectives.evaluate(X)
-        search.tell_values(X, F, G)
-        report(len(X))
-    elif len(X) == 1:
-        x = X[0]
-        f, g = objectives.evaluate(x)
-        f, violation = plain_outcome(f, g, len(search.signs)) or search.one_outcome(f, g)
-        search.tell_one(x, f, violation)
-        report(1)
-    else:
-        _evaluate_in_turn(search, objectives, X, report)
-
-
-def _evaluate_in_turn(
-    search: Search, objectives: Objectives, X: np.ndarray, report: Report
-) -> None:
-    n_obj, before = search.archive.n_obj, search.archive.n_added
-    # A lone function is called directly, on the rows of one copy, to spare a copy per call.
-    lone = None if objectives.constraints or objectives.n_obj else objectives.problem
-    values: list[float] = []
-    violations: list[float] = []
-
-    def finished() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        done = len(violations)
-        F = np.fromiter(values, float, done * n_obj).reshape(done, n_obj)
-        return X[:done], F, np.array(violations)
-
-    try:
-        for x in X.copy():
-            f, g = objectives.evaluate(x) if lone is None else (lone(x), None)
-            f, violation = plain_outcome(f, g, n_obj) or search.one_outcome(f, g)
-            values += f
-            violations.append(violation)
-            report(1)
-        search.tell(*finished())
-    except BaseException:
-        if search.archive.n_added == before:
-            search.record(*finished())  # each of them may have taken hours
-        raise
-
-
-def _drive_builtin(search: Search, problem: BuiltinProblem, report: Report) -> None:
-    run = compiled_loop(
-        search.state, search.algorithm, problem.kernel, problem.parameters, search.signs
-    )
+def _run_builtin(search: Search, problem: BuiltinProblem, report: Report) -> None:
+    steps = search.algorithm.breed, search.algorithm.survive, problem.kernel
+    loop, addresses = _linked(numba.typeof(search.state), *steps)
+    run = partial(loop, search.state, *addresses, problem.parameters, search.signs)
     # Growing the archive step by step, and copying X into it, would each cost a tenth of a run.
     room = int(min(search.remaining, 4 * _STRETCH)) + search.state.pop_size
-    search.archive._next_rows(room, problem.n_var)
+    search.archive.table.lend_rows(room, problem.n_var)
     while search.remaining:
-        _compiled_turn(search, run, _STRETCH, report)
+        _turn(search, run, _STRETCH, report)
 
 
-def _drive_compiled_function(search: Search, objectives: Objectives, report: Report) -> None:
+def _run_users_function(python: PythonLoop) -> None:
     """Use the compiled loop while the function is quick. Return early if it cannot run there.
 
     A slow function gains nothing in that loop, and would keep Ctrl-C waiting. So each turn's pace
     decides the kind and the length of the next, and the first is taken from Python.
     """
-    stretch, run = 0, None
+    search, objectives, stretch = python.search, python.objectives, 0
     while search.remaining:
-        is_quick = stretch >= search.state.pop_size
-        if is_quick and run is None:
-            evaluate = compiled.as_kernel(objectives.problem, objectives.constraints)
-            if evaluate is None:
-                return
-            run = _guarded_loop(search, evaluate)
         before, start = search.archive.n_added, perf_counter()
-        if is_quick:
-            _compiled_turn(search, run, stretch, report)
+        if stretch < search.state.pop_size:
+            python.turn()
+        elif evaluate := compiled.as_kernel(objectives.problem, objectives.constraints):
+            _turn(search, partial(_run_guarded, search, evaluate), stretch, python.report)
         else:
-            _python_turn(search, objectives, report)
+            return
         pace = (search.archive.n_added - before) / max(perf_counter() - start, 1e-9)
         stretch = min(int(pace * _STRETCH_SECONDS), _STRETCH)
 
 
-def _guarded_loop(search: Search, evaluate: Any) -> Callable[..., tuple[int, int]]:
-    """Return the compiled loop around a user's function, with the Python path's complaints."""
+def _run_guarded(search: Search, evaluate: Any, *arguments: Any) -> tuple[int, int]:
+    """Run the loop around a user's function, with the Python loop's complaints."""
+    steps = search.algorithm.breed, search.algorithm.survive, evaluate
+    loop, _ = _linked(numba.typeof(search.state), *steps)
     notes = np.zeros(3)
-    run = compiled_loop(search.state, search.algorithm, evaluate, notes, search.signs, True)
-
-    def guarded(*arguments: Any) -> tuple[int, int]:
-        notes[compiled.ALLOWED] = search.remaining
-        try:
-            return run(*arguments)
-        except compiled.WrongLengthError:
-            raise search.shape_error((1, int(notes[compiled.LENGTH])), 1) from None
-        finally:
-            if notes[compiled.FAILED]:
-                search.warn_of_failure()
-
-    return guarded
+    notes[compiled.ALLOWED] = search.remaining
+    try:
+        # An exception does not pass through a bare address, so numba has to look the steps up.
+        return loop(search.state, *steps, notes, search.signs, *arguments)
+    except compiled.WrongLengthError:
+        raise search.checks.shape_error((1, int(notes[compiled.LENGTH])), 1) from None
+    finally:
+        if notes[compiled.FAILED]:
+            search.checks.warn_of_failure()
 
 
-def _compiled_turn(search: Search, run: Any, stretch: int, report: Report) -> None:
+def _turn(search: Search, run: Run, stretch: int, report: Report) -> None:
+    """Evaluate up to `stretch` candidates. If that is interrupted, archive what is finished."""
     before, budget = search.archive.n_added, search.remaining
     count = int(min(search.until_next_duty, stretch))
-    X = search.archive._next_rows(count + search.state.pop_size, len(search.state.lower))
+    X = search.archive.table.lend_rows(count + search.state.pop_size, len(search.state.lower))
     F, CV = np.empty((len(X), search.archive.n_obj)), np.full(len(X), -1.0)  # -1: not evaluated
     told = len(X)
     try:
@@ -151,3 +109,52 @@ def _compiled_turn(search: Search, run: Any, stretch: int, report: Report) -> No
             search.record(X[rest], F[rest], CV[rest])
         raise
     report(search.archive.n_added - before)
+
+
+@lru_cache(maxsize=256)
+def _linked(state_type: Any, *steps: Any) -> tuple[Any, list[Any]]:
+    """Compile `_run` and its steps, and look their addresses up once rather than in every call."""
+    vector, table = types.float64[::1], types.float64[:, ::1]
+    signatures = (types.int64(state_type), types.void(state_type, types.int64), EVALUATE)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", numba.NumbaExperimentalFeatureWarning)
+        pointers = (types.FunctionType(signature) for signature in signatures)
+        run = _run.compile(
+            (state_type, *pointers, vector, vector, table, table, vector, types.int64)
+        )
+    return run, [
+        types.CompileResultWAP(step.get_compile_result(signature))
+        for step, signature in zip(steps, signatures, strict=True)
+    ]
+
+
+@kernel(_nrt=False)
+def _run(
+    state: State,
+    breed: Any,
+    survive: Any,
+    evaluate: Any,
+    parameters: np.ndarray,
+    signs: np.ndarray,
+    X: np.ndarray,
+    F: np.ndarray,
+    CV: np.ndarray,
+    count: int,
+) -> tuple[int, int]:
+    logged = 0
+    while True:
+        n_children = breed(state) if state.counts[N_PARENTS] else scatter(state)
+        first, n_var = state.counts[N_PARENTS], X.shape[1]
+        for i in range(n_children * n_var):
+            X.flat[np.uint64(logged * n_var + i)] = state.X.flat[np.uint64(first * n_var + i)]
+        for row in range(first, first + n_children):
+            violation = evaluate(state.X[row], F[logged], parameters)
+            for j in range(len(signs)):
+                state.F[row, j] = F[logged, j] * signs[j]
+            state.CV[row] = CV[logged] = violation
+            logged += 1
+        if logged >= count:
+            return logged, n_children
+        register(state, n_children)
+        survive(state, n_children)
+        state.counts[N_PARENTS] = min(state.counts[N_PARENTS] + n_children, state.counts[SIZE])

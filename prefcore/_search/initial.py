@@ -1,17 +1,49 @@
 """Earlier work that a search starts from: decision vectors, or solutions with their values."""
 
+import hashlib
 from typing import Any
 
 import numpy as np
 
 from prefcore._inputs.checks import as_floats, require_finite
 from prefcore._search.result import Result
+from prefcore._search.search import Search
+from prefcore.algorithms.state import N_EVALS
 from prefcore.archive import Archive
 from prefcore.selection import non_dominated
 from prefcore.solutions import Solutions
 
 
-def as_initial(initial: Any, bounds: np.ndarray, whole: np.ndarray, signs: np.ndarray) -> Solutions:
+def start_from(search: Search, initial: Any) -> None:
+    """Have vectors evaluated first, or put solutions in the archive and the population."""
+    settings, state = search.settings, search.state
+    earlier = as_initial(initial, np.array(settings.bounds), settings.integer, search.signs)
+    X = np.asarray(earlier.X)
+    search.origin["initial"] = hashlib.sha256(np.append(X, earlier.CV).tobytes()).hexdigest()
+    if search.whole:
+        for x in X:
+            search.whole.is_new(x)
+    if np.isnan(earlier.CV).all():
+        if len(earlier) > search.max_evals:
+            raise ValueError(
+                f"initial has {len(earlier):,} decision vectors to evaluate, but max_evals is "
+                f"{search.max_evals:,}. Raise it, or give fewer."
+            )
+        search.waiting = X
+        return
+    candidates = search.breed()
+    scale = None if settings.normalize else state.scale
+    rows = founders(earlier, len(candidates), state.ref_points, search.signs, scale)
+    rest = np.setdiff1d(np.arange(len(earlier)), rows)
+    search.count_as_given(len(earlier))
+    search.record(X[rest], earlier.F[rest], earlier.CV[rest])
+    state.counts[N_EVALS] = len(rest)
+    search.waiting = X[rows]
+    search.open(candidates)
+    search.note(range(len(rows)), earlier.F[rows], earlier.CV[rows])
+
+
+def as_initial(initial: Any, bounds: np.ndarray, whole: list[int], signs: np.ndarray) -> Solutions:
     """Return checked rows. The violation is NaN in those that have not been evaluated."""
     parts: list[Any] = [initial]
     if isinstance(initial, Result):
@@ -46,7 +78,7 @@ def as_initial(initial: Any, bounds: np.ndarray, whole: np.ndarray, signs: np.nd
     return Solutions(F[once], _checked(X, bounds, whole)[once], CV[once], ids[once])
 
 
-def _checked(X: np.ndarray, bounds: np.ndarray, whole: np.ndarray) -> np.ndarray:
+def _checked(X: np.ndarray, bounds: np.ndarray, whole: list[int]) -> np.ndarray:
     if X.ndim != 2 or X.shape[1] != len(bounds):
         raise ValueError(
             f"initial must have one row per solution and a column for each of the {len(bounds)} "

@@ -8,18 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prefcore._inputs.checks import as_count
-from prefcore._inputs.warnings import warn
+from prefcore._inputs.warnings import OutcomeWarning, warn
 from prefcore._search.autosave import Saver
-from prefcore._search.batches import begin, own_options
-from prefcore._search.compiled_loop import drive
-from prefcore._search.defaults import POP_SIZE
-from prefcore._search.progress import progress_bar
-from prefcore._search.python_loop import drive_batches
+from prefcore._search.compiled_loop import run_compiled
+from prefcore._search.initial import start_from
+from prefcore._search.progress import Report, progress_bar
+from prefcore._search.python_loop import PythonLoop
 from prefcore._search.result import Result
 from prefcore._search.resume_file import read_initial
-from prefcore.algorithms.algorithm import Algorithm
+from prefcore._search.search import Search
+from prefcore._search.settings import POP_SIZE, Default, SearchSettings, own_options
+from prefcore.algorithms import Algorithm, get_algorithm
 from prefcore.problems import BuiltinProblem
-from prefcore.problems.user import as_task
+from prefcore.problems.user import Objectives, as_task
 
 
 def optimize(
@@ -27,7 +28,7 @@ def optimize(
     ref_point: ArrayLike,
     algorithm: str | Algorithm = "R-NSGA-II",
     *,
-    pop_size: int = POP_SIZE,
+    pop_size: int | Default[int] = POP_SIZE,
     max_evals: int = 50_000,
     seed: int = 0,
     preset: str = "standard",
@@ -126,7 +127,7 @@ def optimize(
     array([[1.]])
     """
     objectives = as_task(problem, bounds, vectorized, constraints)
-    max_evals = as_count(max_evals, "max_evals")
+    algorithm, max_evals = get_algorithm(algorithm), as_count(max_evals, "max_evals")
     scale, workers, resume, initial, integer = own_options(
         algorithm,
         options,
@@ -137,33 +138,28 @@ def optimize(
         integer=integer,
     )
     workers = _as_workers(workers)
-    batches = begin(
-        objectives.bounds,
-        ref_point,
-        algorithm,
+    settings = SearchSettings(
+        algorithm=algorithm,
+        bounds=objectives.bounds,
+        ref_point=ref_point,
         pop_size=pop_size,
-        max_evals=max_evals,
         seed=seed,
         preset=preset,
         maximize=maximize,
         normalize=normalize,
         scale=scale,
-        options=options,
-        n_obj=objectives.n_obj,
-        checkpoints=checkpoints,
-        callback=callback,
-        initial=read_initial(initial),
         integer=objectives.integer if integer is None else integer,
+        options=options,
     )
-    batches.settings |= objectives.about
-    search, saver = batches.search, None if resume is None else Saver(resume, batches)
+    search = Search(settings.checked(objectives.n_obj), max_evals, checkpoints, callback)
+    search.origin |= objectives.about
+    if initial is not None:
+        start_from(search, read_initial(initial))
+    saver = None if resume is None else Saver(resume, search)
     try:
-        with progress_bar(search.algorithm.name, max_evals, progress) as report:
+        with progress_bar(algorithm.name, max_evals, progress) as report:
             report(search.result().n_evals if saver else 0)
-            # A built-in problem is evaluated sooner than it is sent to a worker.
-            count = 1 if isinstance(problem, BuiltinProblem) else workers
-            drive_batches(batches, objectives, report, count, saver)
-            drive(search, objectives, report)
+            _spend_budget(search, objectives, report, workers, saver)
     except BaseException as error:
         vars(error)["partial_result"] = so_far = search.result()
         error.add_note(
@@ -175,9 +171,24 @@ def optimize(
         warn(
             f"No feasible solution was found in {max_evals:,} evaluations, so the archive is "
             f"empty. The least violation is {search.result().population.CV.min():.3g}: see "
-            "result.population. Raise max_evals, or check the constraints (at most 0 is feasible)."
+            "result.population. Raise max_evals, or check the constraints (at most 0 is feasible).",
+            OutcomeWarning,
         )
     return search.result()
+
+
+def _spend_budget(
+    search: Search, objectives: Objectives, report: Report, workers: int, saver: Saver | None
+) -> None:
+    """Take turns in Python for as long as that is needed, and in machine code where possible."""
+    if isinstance(objectives.problem, BuiltinProblem):
+        workers = 1  # it is evaluated sooner than it is sent to a worker
+    with PythonLoop(search, objectives, report, workers, saver) as python:
+        while search.remaining and (saver or workers > 1 or search.needs_python):
+            python.turn()
+        run_compiled(python)
+        while search.remaining:
+            python.turn()
 
 
 def _as_workers(workers: Any) -> int:

@@ -1,19 +1,22 @@
 """Ask and tell, for evaluations that happen outside Python's control."""
 
 import os
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from prefcore._search import resume_file
-from prefcore._search.batches import Batches, begin, own_options
-from prefcore._search.defaults import POP_SIZE
+from prefcore._search.initial import start_from
 from prefcore._search.result import Result
-from prefcore.algorithms.algorithm import Algorithm
+from prefcore._search.search import Search
+from prefcore._search.settings import POP_SIZE, Default, SearchSettings, own_options
+from prefcore._storage import VersionedPickle
+from prefcore.algorithms import Algorithm, get_algorithm
 
 
-class Optimizer:
+class Optimizer(VersionedPickle):
     """Run a search step by step: `ask` for candidates, evaluate them yourself, `tell` the values.
 
     The same seed gives the same search as `optimize`, whose parameters these are.
@@ -29,9 +32,8 @@ class Optimizer:
     array([[0.3, 0.7]])
     """
 
-    _is_asked = False
-    # A steady-state algorithm's one candidate. As a batch it would cost eight times as much.
-    _single: np.ndarray | None = None
+    # The rows of the open batch that `ask` has handed out.
+    _asked: Sequence[int] | None = None
     # The search just before a batch that the budget cut short, from where a larger one goes on.
     _before_cut: resume_file.Arrays | None = None
 
@@ -41,7 +43,7 @@ class Optimizer:
         ref_point: ArrayLike,
         algorithm: str | Algorithm = "R-NSGA-II",
         *,
-        pop_size: int = POP_SIZE,
+        pop_size: int | Default[int] = POP_SIZE,
         max_evals: int | None = 50_000,
         seed: int = 0,
         preset: str = "standard",
@@ -52,44 +54,37 @@ class Optimizer:
         integer: ArrayLike | None = None,
         **options: Any,
     ) -> None:
+        algorithm = get_algorithm(algorithm)
         scale, initial, integer = own_options(
             algorithm, options, scale=scale, initial=initial, integer=integer
         )
-        self._batches = begin(
-            bounds,
-            ref_point,
-            algorithm,
+        settings = SearchSettings(
+            algorithm=algorithm,
+            bounds=bounds,
+            ref_point=ref_point,
             pop_size=pop_size,
-            max_evals=max_evals,
             seed=seed,
             preset=preset,
             maximize=maximize,
             normalize=normalize,
             scale=scale,
-            options=options,
-            initial=resume_file.read_initial(initial),
             integer=integer,
+            options=options,
         )
+        self._search = Search(settings.checked(), max_evals)
+        if initial is not None:
+            start_from(self._search, resume_file.read_initial(initial))
         self._close_if_complete()
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Take in a pickle from before there were `Batches`, too."""
-        if "_search" in state:
-            batches, asked = Batches(state["_search"]), state["_asked"]
-            if asked is not None:
-                batches.open(asked)
-            state = {"_batches": batches, "_is_asked": asked is not None}
-        vars(self).update(state)
 
     @property
     def done(self) -> bool:
         """Whether the budget is spent."""
-        return self._batches.search.remaining == 0
+        return self._search.remaining == 0
 
     @property
     def result(self) -> Result:
         """What has been found so far."""
-        return self._batches.search.result()
+        return self._search.result()
 
     def ask(self) -> np.ndarray:
         """Return the candidates to evaluate next, one per row.
@@ -101,16 +96,8 @@ class Optimizer:
             raise RuntimeError(
                 "The budget is spent: read .result, or start with a larger max_evals."
             )
-        batches, self._is_asked = self._batches, True
-        if self._single is None and batches.is_plain:
-            if len(candidates := batches.search.breed()) == 1:
-                self._single = candidates.copy()
-            else:
-                batches.open(candidates)
-        if self._single is not None:
-            return self._single.copy()
-        rows = batches.unfinished()
-        return batches.X[rows]
+        self._asked = self._search.unfinished()
+        return self._search.X.take(self._asked, axis=0)
 
     def tell(self, F: ArrayLike, G: ArrayLike | None = None) -> None:
         """Report on the candidates of the last `ask`, in their order.
@@ -122,16 +109,10 @@ class Optimizer:
         G : array_like of shape (n, n_constraints) or (n,), optional
             Constraint values. A candidate is feasible if all of its values are at most 0.
         """
-        if not self._is_asked:
+        if self._asked is None:
             raise RuntimeError("There are no candidates to report on. Call ask() first.")
-        batches = self._batches
-        if self._single is not None:
-            batches.search.tell_values(self._single, F, G)
-        else:
-            rows = batches.unfinished()
-            batches.note(rows, *batches.search.as_outcomes(F, G, len(rows)))
-            self._close_if_complete()
-        self._is_asked, self._single = False, None
+        self._search.note_table(self._asked, F, G)
+        self._close()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the search, atomically, to the kind of file that ``optimize(resume=...)`` keeps.
@@ -150,12 +131,9 @@ class Optimizer:
         >>> later.result.n_evals
         10
         """
-        if not self._batches.settings:
+        if self._search.settings.seed is None:
             raise ValueError("This optimizer's pickle does not hold its settings. Pickle it again.")
-        if self._single is not None:
-            self._batches.open(self._single)
-            self._single = None
-        resume_file.FORMAT.write(path, self._before_cut or resume_file.as_arrays(self._batches))
+        resume_file.FORMAT.write(path, self._before_cut or resume_file.as_arrays(self._search))
 
     @classmethod
     def load(
@@ -176,14 +154,18 @@ class Optimizer:
             The algorithm, if it is your own. The file holds only its name.
         """
         optimizer = cls.__new__(cls)
-        optimizer._batches = resume_file.load(path, max_evals, algorithm)
+        optimizer._search = resume_file.load(path, max_evals, algorithm)
         optimizer._close_if_complete()
-        optimizer._is_asked = len(optimizer._batches.X) > 0
+        if optimizer._search.outcomes:
+            optimizer.ask()
         return optimizer
 
     def _close_if_complete(self) -> None:
-        batches = self._batches
-        if len(batches.X) and not len(batches.unfinished()):
-            if batches.n_due < len(batches.X):
-                self._before_cut = resume_file.as_arrays(batches)
-            batches.close()
+        if self._search.outcomes and not self._search.unfinished():
+            self._close()
+
+    def _close(self) -> None:
+        search, self._asked = self._search, None
+        if search.remaining < len(search.outcomes):
+            self._before_cut = resume_file.as_arrays(search)
+        search.close()

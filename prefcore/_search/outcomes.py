@@ -1,12 +1,17 @@
-"""Recognize the usual outcome of one evaluation, a few finite numbers, without NumPy's overhead.
+"""Check what a user's problem returned, and sum its constraints into one violation."""
 
-Nothing is refused here. Whatever is unusual goes on to the full checks of `Search.as_outcomes`.
-"""
-
+from collections.abc import Sequence
+from itertools import chain
 from math import hypot, inf
 from typing import Any
 
 import numpy as np
+
+from prefcore._inputs.checks import as_floats, as_violations
+from prefcore._inputs.warnings import OutcomeWarning, warn
+
+# The objective values and the violation of one candidate.
+Outcome = tuple[Sequence[float], float]
 
 _REALS = frozenset({float, int, np.float64, np.float32, np.int64})
 _SEQUENCES = (tuple, list)
@@ -14,9 +19,73 @@ _SEQUENCES = (tuple, list)
 _PAIRWISE_FROM = 8
 
 
-def plain_outcome(f: Any, g: Any, n_obj: int) -> tuple[Any, float] | None:
-    """Return the objective values and the total violation, or None if they need a closer look."""
-    if type(f) is not tuple and type(f) is not list:
+class OutcomeChecks:
+    """The checks of one run, which warns of failed evaluations only once."""
+
+    def __init__(self, n_obj: int) -> None:
+        self._n_obj, self._has_warned = n_obj, False
+
+    def row(self, f: Any, g: Any) -> Outcome:
+        """Check what a function returned for one candidate."""
+        if isinstance(f, float) and not np.isfinite(f):  # one NaN for the whole evaluation
+            f = np.full(self._n_obj, f)
+        F, CV = self.table(f, g, 1)
+        return F[0].tolist(), CV.item()
+
+    def table(self, F: Any, G: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return the values of `count` candidates, and violations that are infinite on failure."""
+        if F is None or isinstance(F, dict):
+            raise ValueError(f"The objective values must be a list or array of numbers, not {F!r}.")
+        values = as_floats(F, "The objective values")
+        values = values.reshape(1, -1) if count == 1 and values.ndim < 2 else values
+        if values.shape != (count, self._n_obj):
+            raise self.shape_error(values.shape, count)
+        violation = np.zeros(count) if G is None else _summed(G, count)
+        if not np.isfinite(values).all() or (G is not None and np.isnan(violation).any()):
+            violation[np.isnan(violation) | ~np.isfinite(values).all(axis=1)] = np.inf
+            self.warn_of_failure()
+        return values, violation
+
+    def shape_error(self, shape: tuple[int, ...], count: int) -> ValueError:
+        """Return the error for objective values that do not fit `count` candidates."""
+        return ValueError(
+            f"The objective values have shape {shape}, but need a row for each of {count} "
+            f"candidates and a column for each of the {self._n_obj} values of ref_point. "
+            "Correct ref_point, or join columns with numpy.column_stack."
+        )
+
+    def warn_of_failure(self) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            warn(
+                "An evaluation returned NaN or infinity. Such evaluations count as spent and "
+                "infeasible. This is the only warning about them in this run.",
+                OutcomeWarning,
+            )
+
+
+def as_tables(outcomes: list[Any], n_obj: int) -> tuple[np.ndarray, np.ndarray]:
+    """Turn outcomes into F and CV."""
+    values, violations = zip(*outcomes, strict=True) if outcomes else ((), ())
+    F = np.fromiter(chain.from_iterable(values), float, len(values) * n_obj)
+    return F.reshape(-1, n_obj), np.array(violations, float)
+
+
+def _summed(G: Any, count: int) -> np.ndarray:
+    limits = as_violations(G, "Constraints", count)
+    if limits.ndim != 2 or len(limits) != count:
+        raise ValueError(
+            f"The constraint values have shape {limits.shape}, but need a row for each of "
+            f"{count} candidates. Join columns with numpy.column_stack."
+        )
+    return np.maximum(limits, 0.0).sum(axis=1)
+
+
+def plain_outcome(f: Any, g: Any, n_obj: int) -> Outcome | None:
+    """Recognize the usual outcome, a few finite numbers, without NumPy's overhead, or else None."""
+    if type(f) is list:
+        f = tuple(f)  # the function may fill the same list again
+    elif type(f) is not tuple:
         if type(f) is not np.ndarray or f.dtype.kind != "f" or f.ndim != 1:
             return None
         f = f.tolist()
@@ -40,14 +109,3 @@ def plain_outcome(f: Any, g: Any, n_obj: int) -> tuple[Any, float] | None:
         if value > 0:
             violation += float(value)
     return f, violation
-
-
-def only_row(values: Any) -> Any:
-    """Return the row of a table that has just one, and anything else as it is."""
-    if type(values) is np.ndarray and values.dtype.kind == "f":
-        values = values.tolist()
-    if type(values) in _SEQUENCES and len(values) == 1:
-        row = values[0]
-        if type(row) in _SEQUENCES or type(row) is np.ndarray:
-            return row
-    return values

@@ -7,11 +7,12 @@ from typing import Any
 
 from prefcore._inputs.checks import as_flag
 
+Report = Callable[[int], Any]
 _PATIENCE_SECONDS = 2.0
 
 
 @contextmanager
-def progress_bar(name: str, total: int, show: bool | None) -> Iterator[Callable[[int], Any]]:
+def progress_bar(name: str, total: int, show: bool | None) -> Iterator[Report]:
     """Yield a function that takes the number of evaluations just finished."""
     watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     if not (watched if show is None else as_flag(show, "progress")):

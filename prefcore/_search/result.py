@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prefcore._inputs.units import is_per_objective
-from prefcore._search.defaults import RADIUS, K
+from prefcore._search.settings import Default
+from prefcore._storage import VersionedPickle
 from prefcore.archive import Archive
 from prefcore.solutions import Solutions
 
+_K, _RADIUS = Default(100), Default(0.1)
 
-class Result:
+
+class Result(VersionedPickle):
     """The outcome of `optimize`, or of an `Optimizer` so far.
 
     Attributes
@@ -35,10 +38,6 @@ class Result:
     >>> result.n_evals, result.population.F.shape
     (2000, (20, 2))
     """
-
-    # For pickles that are older than these attributes.
-    _scale: np.ndarray | None = None
-    _self_sizing = False
 
     def __init__(
         self,
@@ -74,8 +73,8 @@ class Result:
 
     def select(
         self,
-        k: int = K,
-        radius: ArrayLike = RADIUS,
+        k: int | Default[int] = _K,
+        radius: ArrayLike | Default[float] = _RADIUS,
         *,
         ref_point: ArrayLike | None = None,
         normalize: bool | None = None,
@@ -100,10 +99,9 @@ class Result:
         >>> result.select(k=5).X.shape
         (5, 11)
         """
-        if self._self_sizing:
-            k = self.settings["k"] if k is K else k
-            if radius is RADIUS:
-                radius = self.settings["radius"]
+        of_search = self.settings if self._self_sizing else {}
+        k = of_search.get("k", k.value) if isinstance(k, Default) else k
+        radius = of_search.get("radius", radius.value) if isinstance(radius, Default) else radius
         if normalize and self._normalize and self._scale is not None and scale is None:
             normalize = normalize if is_per_objective(radius) else None
         if scale is None and not normalize and not is_per_objective(radius):

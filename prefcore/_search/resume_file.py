@@ -7,45 +7,64 @@ was handed out, and the outcomes of that batch so far: see `as_arrays`.
 import json
 import math
 import os
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
-from prefcore._search.batches import Batches, begin
+from prefcore._archive.file import ArchiveParts
+from prefcore._search.outcomes import as_tables
+from prefcore._search.search import Search
+from prefcore._search.settings import SearchSettings
 from prefcore._storage import NpzFormat
 from prefcore.algorithms.algorithm import Algorithm
-from prefcore.algorithms.catalog import ALGORITHM_NAMES
+from prefcore.algorithms.catalog import ALGORITHM_NAMES, get_algorithm
 from prefcore.algorithms.state import State
-from prefcore.archive import Archive
+from prefcore.archive import Archive, archive_from
 
 FORMAT = NpzFormat("prefcore-run", 1, "Give a file that resume= or Optimizer.save wrote.")
 Arrays = dict[str, Any]
 Path = str | os.PathLike[str]
 
 
-def as_arrays(batches: Batches) -> Arrays:
+def as_arrays(search: Search) -> Arrays:
     """Return copies of all that a search needs to go on."""
-    search, archive = batches.search, batches.search.archive
+    archive, n_obj = search.archive, search.archive.n_obj
+    unknown = (math.nan,) * n_obj, math.nan
+    F, CV = as_tables([outcome or unknown for outcome in search.outcomes], n_obj)
     about = {
-        "settings": batches.settings,
+        "settings": _description(search),
         "algorithm_version": search.algorithm.version,
         "max_evals": None if search.max_evals == math.inf else search.max_evals - search.n_given,
         "n_given": search.n_given,
     }
     return {
         "about": json.dumps(about),
-        "batch.CV": batches.CV.copy(),  # before F, which another thread fills in first
-        "batch.F": batches.F.copy(),
-        "batch.X": batches.X.copy(),
-        "waiting": batches.waiting.copy(),
-        "seen": np.fromiter(batches.whole.seen if batches.whole else (), np.uint64),
-        "next_rescale": search._next_rescale,
+        "batch.CV": CV,
+        "batch.F": F,
+        "batch.X": search.X[: len(F)].copy(),
+        "waiting": search.waiting.copy(),
+        "seen": np.fromiter(search.whole.seen if search.whole else (), np.uint64),
+        "next_rescale": search.next_rescale,
         "archive.F": archive.F,
-        "archive.X": batches.X[:0] if (X := archive.X) is None else X,
+        "archive.X": search.X[:0] if (X := archive.X) is None else X,
         "archive.ids": archive.ids,
         "archive.n_added": archive.n_added,
         **{f"state.{name}": np.copy(part) for name, part in search.state._asdict().items()},
     }
+
+
+def _description(search: Search) -> dict[str, Any]:
+    return vars(search.settings) | {"algorithm": search.algorithm.name} | search.origin
+
+
+def from_description(
+    description: dict[str, Any], algorithm: Algorithm
+) -> tuple[SearchSettings, dict[str, Any]]:
+    """Split what a file says of a search into its settings and its origin."""
+    origin: dict[str, Any] = description | {"algorithm": algorithm}
+    settings = {field.name: origin.pop(field.name) for field in fields(SearchSettings)}
+    return SearchSettings(**settings), origin
 
 
 def read(path: Path) -> tuple[Arrays, dict[str, Any]]:
@@ -54,9 +73,10 @@ def read(path: Path) -> tuple[Arrays, dict[str, Any]]:
     return arrays, json.loads(str(arrays["about"]))
 
 
-def archive_in(arrays: Arrays, about: dict[str, Any]) -> Archive:
+def _archive_in(arrays: Arrays, about: dict[str, Any]) -> Archive:
     F, X, ids, n_added = (arrays[f"archive.{name}"] for name in ("F", "X", "ids", "n_added"))
-    return Archive._from_parts(F, X, ids, np.array(about["settings"]["maximize"]), int(n_added))
+    maximize = np.array(about["settings"]["maximize"])
+    return archive_from(ArchiveParts(F, X, ids, maximize, int(n_added)))
 
 
 def read_initial(initial: Any) -> Any:
@@ -67,55 +87,45 @@ def read_initial(initial: Any) -> Any:
         arrays, about = read(initial)
     except ValueError:
         return Archive.load(initial)
-    archive, finished = archive_in(arrays, about), ~np.isnan(arrays["batch.CV"])
+    archive, finished = _archive_in(arrays, about), ~np.isnan(arrays["batch.CV"])
     if len(arrays["batch.X"]):
         archive.add(*(arrays[f"batch.{name}"][finished] for name in ("F", "X", "CV")))
     return archive
 
 
-def load(path: Path, max_evals: int | None, algorithm: Algorithm | None) -> Batches:
+def load(path: Path, max_evals: int | None, algorithm: Algorithm | None) -> Search:
     """Make the search of a file anew, and restore it."""
     arrays, about = read(path)
-    settings = about["settings"]
-    if algorithm is None and settings["algorithm"] not in ALGORITHM_NAMES:
+    name = about["settings"]["algorithm"]
+    if algorithm is None and name not in ALGORITHM_NAMES:
         raise ValueError(
-            f"{path} holds a search of {settings['algorithm']!r}, which is not built in. Give that "
-            "Algorithm as algorithm=."
+            f"{path} holds a search of {name!r}, which is not built in. Give that Algorithm as "
+            "algorithm=."
         )
-    names = ("pop_size", "seed", "preset", "maximize", "normalize", "scale", "integer", "options")
-    batches = begin(
-        settings["bounds"],
-        settings["ref_point"],
-        algorithm or settings["algorithm"],
-        max_evals=about["max_evals"] if max_evals is None else max_evals,
-        initial=None,
-        **{name: settings[name] for name in names},
-    )
-    # What the file says of the start and the problem is taken on trust, and written again.
-    batches.settings = settings | batches.settings | {"initial": settings["initial"]}
-    restore(batches, path, arrays, about)
-    return batches
+    settings, origin = from_description(about["settings"], get_algorithm(algorithm or name))
+    search = Search(settings.checked(), about["max_evals"] if max_evals is None else max_evals)
+    search.origin = origin  # taken on trust, and written again
+    restore(search, path, arrays, about)
+    return search
 
 
-def restore(batches: Batches, path: Path, arrays: Arrays, about: dict[str, Any]) -> None:
+def restore(search: Search, path: Path, arrays: Arrays, about: dict[str, Any]) -> None:
     """Put a search that has just begun where the file's was. Refuse if it is another search."""
-    search = batches.search
-    _require_same(batches, path, about)
+    _require_same(search, path, about)
     state = {name: arrays[f"state.{name}"] for name in State._fields}
     for name, part in search.state._asdict().items():
         if np.shape(part) != state[name].shape:  # kernels do not check their indices
             raise ValueError(f"{path} does not fit this {search.algorithm.name}. {_REMEDY}")
     state["pop_size"] = search.state.pop_size  # a number, not an array
     search.state = State(**state)
-    search.archive = archive_in(arrays, about)
+    search.archive = _archive_in(arrays, about)
     search.count_as_given(about["n_given"] - search.n_given)
-    search._next_rescale = float(arrays["next_rescale"])
+    search.next_rescale = float(arrays["next_rescale"])
     search.checkpoints = [each for each in search.checkpoints if each > search.archive.n_added]
-    batches.X, batches.F, batches.CV = (arrays[f"batch.{name}"] for name in ("X", "F", "CV"))
-    batches.waiting = arrays["waiting"]
-    if batches.whole:
-        batches.whole.seen = set(arrays["seen"].tolist())
-    finished = np.flatnonzero(~np.isnan(batches.CV[: len(batches.X)]))
+    finished = reopen(search, *(arrays[f"batch.{name}"] for name in ("X", "F", "CV")))
+    search.waiting = arrays["waiting"]
+    if search.whole:
+        search.whole.seen = set(arrays["seen"].tolist())
     needed = int(finished.max(initial=-1)) + 1
     if search.remaining < needed:
         spent = search.archive.n_added + needed - search.n_given
@@ -125,14 +135,22 @@ def restore(batches: Batches, path: Path, arrays: Arrays, about: dict[str, Any])
         )
 
 
+def reopen(search: Search, X: np.ndarray, F: np.ndarray, CV: np.ndarray) -> np.ndarray:
+    """Give a search a stored batch, in which NaN marks a row without outcome. Return the others."""
+    finished = np.flatnonzero(~np.isnan(CV[: len(X)]))
+    search.X, search.outcomes = X, [None] * len(X)
+    search.note(finished, F[finished], CV[finished])
+    return finished
+
+
 _REMEDY = (
     "To start a new search from its solutions, give this file as initial=, and resume another."
 )
 
 
-def _require_same(batches: Batches, path: Path, about: dict[str, Any]) -> None:
-    algorithm = batches.search.algorithm
-    then, now = about["settings"], json.loads(json.dumps(batches.settings))
+def _require_same(search: Search, path: Path, about: dict[str, Any]) -> None:
+    algorithm = search.algorithm
+    then, now = about["settings"], json.loads(json.dumps(_description(search)))
     # Only `optimize` knows the problem, and the file may be an `Optimizer`'s or be read by one.
     changes = {name: (then[name], now[name]) for name in now if name in then and name != "options"}
     if then["algorithm"] == now["algorithm"]:

@@ -3,11 +3,13 @@
 import numpy as np
 
 from prefcore import Archive, optimize
+from prefcore._inputs.distances import Ruler
+from prefcore._inputs.preference import Preference
 from prefcore._kernels.geometry import distances
 from prefcore.beyond.centers import fitted_front, mean_of_nearest
-from prefcore.selection import postprocess
+from prefcore.postprocessor import Thinning, postprocess
 from prefcore.study import Snapshot, solution_set
-from prefcore.subsets import SUBSET_METHODS, greedy_igd_plus
+from prefcore.subsets import greedy_igd_plus
 
 __all__ = ["in_true_units", "oracle", "select_rows", "separate_searches"]
 
@@ -35,7 +37,8 @@ def in_true_units(
     front, ref_points = snapshot.archive / scale, snapshot.ref_points / scale
     if center == "true":
         point = snapshot.problem.roi_center(snapshot.ref_points[0]) / scale
-        rows = _rows_around(front, point, k, radius, method, iterations, snapshot.seed)
+        thinning = Thinning(k, method=method, iterations=iterations, seed=snapshot.seed)
+        rows = _rows_around(front, point, radius, thinning)
     else:
         rows = select_rows(front, ref_points, k, radius, iterations, snapshot.seed, method, center)
     return snapshot.archive[rows]
@@ -63,32 +66,27 @@ def select_rows(
     >>> select_rows(front, np.array([[0.3, 0.3]]), 2, 0.2, 100, 0, center="mean")
     array([1, 2])
     """
+    thinning = Thinning(k, method=method, iterations=iterations, seed=seed)
     if center == "nearest":
-        return postprocess(front, ref_points, k, radius, method, iterations, seed).rows
+        return postprocess(front, Preference(wishes=ref_points, radius=radius), thinning)
     if center == "mean":
         point = mean_of_nearest(front, ref_points[0])
     elif center == "fit":
         point = fitted_front(front, ref_points[0], radius)
     else:
         raise ValueError(f"center must be one of {', '.join(CENTERS)}, not {center!r}.")
-    return _rows_around(front, point, k, radius, method, iterations, seed)
+    return _rows_around(front, point, radius, thinning)
 
 
 def _rows_around(
-    front: np.ndarray,
-    center: np.ndarray,
-    k: int,
-    radius: float,
-    method: str,
-    iterations: int,
-    seed: int,
+    front: np.ndarray, center: np.ndarray, radius: float, thinning: Thinning
 ) -> np.ndarray:
     """Algorithm 2 from a center that need not be a member."""
     reach = distances(front, center)
     inside = np.flatnonzero(reach <= radius)
-    if len(inside) <= k:
-        return reach.argsort(kind="stable")[:k]
-    return inside[SUBSET_METHODS[method](front[inside], k, iterations, seed)]
+    if len(inside) <= thinning.k:
+        return reach.argsort(kind="stable")[: thinning.k]
+    return thinning.thin(Ruler(front), inside, thinning.k)
 
 
 @solution_set(version=1)
@@ -141,8 +139,6 @@ def separate_searches(
                 progress=False,
             )
             merged.add(found.archive.F)
-    front, radius = merged.F, snapshot.radius
-    selection = postprocess(
-        front, snapshot.ref_points, k, radius, "idss", iterations, snapshot.seed
-    )
-    return front[selection.rows]
+    preference = Preference(wishes=snapshot.ref_points, radius=snapshot.radius)
+    thinning = Thinning(k, iterations=iterations, seed=snapshot.seed)
+    return merged.F[postprocess(merged.F, preference, thinning)]

@@ -74,7 +74,7 @@ def at_least(least: int, kind: type = int) -> Callable[[str], Any]:
 
 
 def add_region_flags(parser: argparse.ArgumentParser, several_files: bool = False) -> None:
-    from prefcore.region import REGIONS
+    from prefcore._inputs.preference import REGIONS
 
     add = parser.add_argument
     count: dict[str, Any] = {"nargs": "+"} if several_files else {}

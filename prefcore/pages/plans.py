@@ -20,7 +20,7 @@ def say_plan(plan: Plan) -> None:
     <IPython.core.display.Markdown object>
     """
     cells = cells_of(plan)
-    measures = [measure for cell in plan._cells for measure, _ in cell.rows.values()]
+    measures = [measure for cell in plan.expansion.cells for measure, _ in cell.rows.values()]
     counts = cells.groupby("problem", sort=False)["n_obj"].agg(lambda m: nb.listing(sorted({*m})))
     problems = [
         f"{nb.listing(names.index)} with {m} objectives"
@@ -76,7 +76,7 @@ def is_papers(statistic: Statistic, indicator: str) -> bool:
 
 def cells_of(plan: Plan) -> pd.DataFrame:
     """Return the plan's algorithms, instances and population sizes, in its order."""
-    return pd.DataFrame(cell.columns for cell in plan._cells)
+    return pd.DataFrame(cell.columns for cell in plan.expansion.cells)
 
 
 def setting(plan: Plan, key: str) -> Any:

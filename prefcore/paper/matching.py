@@ -9,7 +9,7 @@ import pandas as pd
 
 from prefcore.paper import design
 from prefcore.study import Plan
-from prefcore.study.planning.expansion import Combination
+from prefcore.study.planning.cells import Combination
 
 
 def repeated(table: pd.DataFrame, plan: Plan | None, **over: Sequence[Any]) -> pd.DataFrame:
@@ -20,7 +20,7 @@ def repeated(table: pd.DataFrame, plan: Plan | None, **over: Sequence[Any]) -> p
     """
     if plan is None:
         return table
-    measured = pd.DataFrame(row for cell in plan._cells for row in _measurements(cell))
+    measured = pd.DataFrame(row for cell in plan.expansion.cells for row in _measurements(cell))
     size = 1
     for key, values in over.items():
         size *= len(values)
@@ -45,4 +45,4 @@ def _measurements(cell: Combination) -> Iterator[dict[str, Any]]:
 
 @cache
 def _paper_cells() -> dict[tuple[Any, ...], Combination]:
-    return {tuple(cell.columns.values()): cell for cell in design.plan()._cells}
+    return {tuple(cell.columns.values()): cell for cell in design.plan().expansion.cells}

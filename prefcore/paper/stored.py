@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from prefcore.paper.design import plan
-from prefcore.study.storage.matching import Ledger
+from prefcore.study.storage.matching import PlanValues
 from prefcore.study.storage.shipped import shipped_rows
 
 FOLDER = Path(__file__).with_name("results")
@@ -25,7 +25,7 @@ def results() -> pd.DataFrame:
     >>> table[["algorithm", "problem", "n_obj", "pop_size", "run"]].drop_duplicates().shape[0]
     19344
     """
-    ledger = Ledger(plan())
-    ledger.fill(shipped_rows(FOLDER))
-    ledger.require_complete(FOLDER)
-    return ledger.frame()
+    values = PlanValues(plan())
+    values.fill(shipped_rows(FOLDER))
+    values.require_complete(FOLDER)
+    return values.frame()

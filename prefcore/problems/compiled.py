@@ -27,7 +27,7 @@ class WrongLengthError(Exception):
 def as_kernel(function: Any, constraints: Any) -> Any:
     """Return a kernel of the signature `EVALUATE`, or None if only Python can call these.
 
-    It is compiled once for each pair of arguments, and does what `Search.as_outcomes` does.
+    It is compiled once for each pair of arguments, and does what `OutcomeChecks.row` does.
     """
     try:
         both = _joined(function, constraints)
@@ -84,9 +84,6 @@ def _kernel_around(both: Any) -> Any:
                     violation = np.nan
             if np.isnan(violation):
                 notes[FAILED], violation = 1, np.inf
-        if violation == np.inf:  # kernels never see a NaN
-            for j in range(len(f)):
-                f[j] = 0.0
         return violation
 
     return _jit(evaluate)

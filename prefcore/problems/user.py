@@ -16,7 +16,7 @@ class Objectives:
     """A problem as `optimize` sees it.
 
     `evaluate` takes a table of decision vectors if `vectorized`, and otherwise a single one. It
-    leaves them as they are, and returns F and G, or None for G.
+    may write to them, and returns F and G, or None for G.
     """
 
     bounds: Any
@@ -91,9 +91,11 @@ def as_bounds(bounds: Any) -> tuple[np.ndarray, np.ndarray]:
 def _calling(objectives: Any, constraints: Any) -> Callable[[np.ndarray], tuple[Any, Any]]:
     # Nested, so that it is sent as code and a worker need not import prefcore.
     def evaluate(X: np.ndarray) -> tuple[Any, Any]:
-        values = objectives(X.copy())  # a function may write to its argument
+        if not constraints:
+            return objectives(X), None
         if constraints is not True:
-            return values, constraints(X.copy()) if constraints else None
+            return objectives(X.copy()), constraints(X)
+        values = objectives(X)
         if not isinstance(values, tuple | list) or len(values) != 2:
             raise ValueError(
                 "With constraints=True the function must return (objectives, constraints)."

@@ -1,6 +1,7 @@
 """ZDT1 to ZDT4 and ZDT6 (Zitzler, Deb and Thiele, 2000). ZDT5 has bits for variables."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -12,14 +13,14 @@ from prefcore.problems.swept import Curve, Swept
 _PEAK = math.atan(9 * math.pi) / (6 * math.pi)
 _LOWEST = 1 - math.exp(-4 * _PEAK) * math.sin(6 * math.pi * _PEAK) ** 6
 
-# A front that starts vertically is traced by the square root of its first objective.
-_FRONTS = {
-    1: lambda t: (t**2, 1 - t),
-    2: lambda t: (t, 1 - t**2),
-    3: lambda t: (t**2, 1 - t - t**2 * np.sin(10 * np.pi * t**2)),
-    4: lambda t: (t**2, 1 - t),
-    6: lambda t: (first := _LOWEST + (1 - _LOWEST) * t, 1 - first**2),
-}
+
+def _front(number: int, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Trace a front. One that starts vertically goes by the square root of its first objective."""
+    if number in (2, 6):
+        first = t if number == 2 else _LOWEST + (1 - _LOWEST) * t
+        return first, 1 - first**2
+    ripple = t**2 * np.sin(10 * np.pi * t**2) if number == 3 else 0
+    return t**2, 1 - t - ripple
 
 
 class ZDT(ShapedProblem):
@@ -31,7 +32,7 @@ class ZDT(ShapedProblem):
         if number == 4:
             lower[1:], upper[1:] = -5, 5
         super().__init__(f"ZDT{number}", 2, lower, upper, zdt, [number])
-        self._shape = Swept([Curve(_FRONTS[number])])
+        self._shape = Swept([Curve(partial(_front, number))])
 
 
 @kernel(_nrt=False)

@@ -4,10 +4,7 @@ import hashlib
 import json
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-if TYPE_CHECKING:
-    from prefcore.study.problems.instances import Instance
+from typing import Any, NamedTuple
 
 Points = tuple[tuple[float, ...], ...]
 
@@ -43,7 +40,6 @@ class Setup:
     ref_points: Points
     pop_size: int
     seed: int
-    instance: "Instance" = field(compare=False, repr=False)
     # The options that are as they would be for an algorithm that does not have them yet.
     unchanged: frozenset[str] = field(compare=False, repr=False)
     scoring_version: int = SCORING_VERSION
@@ -103,11 +99,3 @@ class Measure(NamedTuple):
 
     def seed(self, run_seed: int) -> int:
         return digest(run_seed, self.rule.kind, self.evaluations, self.radius)
-
-
-class Task(NamedTuple):
-    """One search, and the values wanted of it."""
-
-    setup: Setup
-    run: int
-    measures: tuple[Measure, ...]

@@ -16,17 +16,17 @@ from prefcore.study.problems.code_versions import code_version
 
 Function = TypeVar("Function", bound=Callable[..., float])
 
-# Each parameter after the first names what it is given: see `Instance.given`.
-_BUILT_IN: dict[str, Callable[..., float]] = {
-    DEFAULT_INDICATOR: lambda F, targets: indicators.igd_plus(F, targets),
-    "masf": lambda F, ref_point: indicators.masf(F, ref_point),
-    "med": lambda F, _extremes, ref_point: indicators.med(F, _extremes, ref_point),
-    "igd_c": lambda F, targets: indicators.igd(F, targets),
-    "igd_a": lambda F, _roi_a: indicators.igd(F, _roi_a),
-    "igd_p": lambda F, _roi_p: indicators.igd(F, _roi_p),
-    "hv_z": lambda F, _corner, ref_point: indicators.hv_z(F, _corner, ref_point),
-    "pr": lambda F, ref_point: indicators.pr(F, ref_point),
-    "pmod": lambda F, ref_point, radius: indicators.pmod(F, ref_point, radius),
+# Each function, and what it gets after the set. `Instance.given` explains the names.
+_BUILT_IN: dict[str, tuple[Callable[..., float], tuple[str, ...]]] = {
+    DEFAULT_INDICATOR: (indicators.igd_plus, ("targets",)),
+    "masf": (indicators.masf, ("ref_point",)),
+    "med": (indicators.med, ("extremes", "ref_point")),
+    "igd_c": (indicators.igd, ("targets",)),
+    "igd_a": (indicators.igd, ("roi_a",)),
+    "igd_p": (indicators.igd, ("roi_p",)),
+    "hv_z": (indicators.hv_z, ("corner", "ref_point")),
+    "pr": (indicators.pr, ("ref_point",)),
+    "pmod": (indicators.pmod, ("ref_point", "radius")),
 }
 _OFFERED = ("ref_point", "radius", "targets", "front")
 
@@ -53,7 +53,10 @@ class StudyIndicator:
             return self.worst
         arguments = {name: given(name) for name in self.needs}
         try:
-            value = float(self.function(F, **arguments))
+            if self.name in _BUILT_IN:
+                value = float(self.function(F, *arguments.values()))
+            else:
+                value = float(self.function(F, **arguments))
         except indicators.UndefinedScore:
             return self.worst
         except Exception as error:
@@ -125,8 +128,7 @@ def find_indicator(name: str) -> StudyIndicator:
     (True, False)
     """
     if check.text(name) in _BUILT_IN:
-        known, function = indicators.INDICATORS[name], _BUILT_IN[name]
-        needs = function.__code__.co_varnames[1:]
+        known, (function, needs) = indicators.INDICATORS[name], _BUILT_IN[name]
         return StudyIndicator(name, known.label, known.larger_is_better, function, needs)
     if name in indicators.INDICATORS:
         raise ValueError(

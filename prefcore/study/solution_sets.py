@@ -8,10 +8,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from prefcore._inputs.checks import as_flag
+from prefcore._inputs.preference import REGIONS, Preference
 from prefcore._search.result import Result
+from prefcore.postprocessor import Thinning, postprocess
 from prefcore.problems import BuiltinProblem, get_problem
-from prefcore.region import REGIONS, normalized
-from prefcore.selection import non_dominated, postprocess
+from prefcore.region import normalized
+from prefcore.selection import non_dominated
 from prefcore.study import _checks as check
 from prefcore.study.identity import Rule
 from prefcore.study.lookup import imported
@@ -145,11 +147,10 @@ def _cut_population(snapshot: Snapshot, k: int, iterations: int) -> np.ndarray:
     members, scale = snapshot.population, snapshot.problem.scale
     if len(members) <= k:
         return members
-    front, ref_points = members[non_dominated(members)], snapshot.ref_points / scale
-    selection = postprocess(
-        front / scale, ref_points, k, snapshot.radius, "idss", iterations, snapshot.seed
-    )
-    return front[selection.rows]
+    front = members[non_dominated(members)]
+    preference = Preference(wishes=snapshot.ref_points / scale, radius=snapshot.radius)
+    thinning = Thinning(k, iterations=iterations, seed=snapshot.seed)
+    return front[postprocess(front / scale, preference, thinning)]
 
 
 @solution_set(version=1)
@@ -185,18 +186,11 @@ def _postprocessed(
         front, ref_points = normalized(front, ref_points)
     elif units is not None:
         front, ref_points = front / units, ref_points / units
-    selection = postprocess(
-        front,
-        ref_points,
-        k,
-        snapshot.radius,
-        method,
-        iterations,
-        snapshot.seed,
-        region=region,
-        keep_center=keep_center,
+    preference = Preference(
+        wishes=ref_points, radius=snapshot.radius, region=region, keep_center=keep_center
     )
-    return snapshot.archive[selection.rows]
+    thinning = Thinning(k, method=method, iterations=iterations, seed=snapshot.seed)
+    return snapshot.archive[postprocess(front, preference, thinning)]
 
 
 _BUILT_IN: dict[str, Callable[..., np.ndarray]] = {

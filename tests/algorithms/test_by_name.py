@@ -41,4 +41,4 @@ def test_a_misspelled_name_is_refused_when_the_step_is_compiled():
 
 def test_all_algorithms_share_one_type_of_state_and_so_their_compiled_kernels():
     searches = [pc.Optimizer([(0, 1)], [0, 0], get_algorithm(name)) for name in ALGORITHM_NAMES]
-    assert len({numba.typeof(each._batches.search.state) for each in searches}) == 1
+    assert len({numba.typeof(each._search.state) for each in searches}) == 1

@@ -109,7 +109,7 @@ def test_rmead2(seed, size, preset):
     optimizer.tell(parents := random.random((size, 3)))
     ideal = parents.min(axis=0)
     for _ in range(3):
-        state = optimizer._batches.search.state
+        state = optimizer._search.state
         old = state.tables[0].copy()
         optimizer.ask()
         draws = iter(partial(uniform, state.random.copy()), None)
@@ -160,9 +160,9 @@ def test_what_is_remembered_between_generations_changes_nothing(size):
     forgetful = pc.Optimizer([(0, 1)], Z, pop_size=size)
     for share_feasible in (0, 0.1, 0.5, 1, 1, 1, 1, 1):
         F, G = random.random((size, 3)), random.random(size) - share_feasible
-        forgetful._batches.search.state.counts[N_SETTLED] = 0
+        forgetful._search.state.counts[N_SETTLED] = 0
         for each in (optimizer, forgetful):
             each.ask()
             each.tell(F, G)
         assert np.array_equal(optimizer.result.population.ids, forgetful.result.population.ids)
-    assert optimizer._batches.search.state.counts[N_SETTLED] > 1
+    assert optimizer._search.state.counts[N_SETTLED] > 1

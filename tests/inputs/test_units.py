@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import prefcore as pc
-from prefcore.region import REGIONS
+from prefcore._inputs.preference import REGIONS
 from prefcore.subsets import SUBSET_METHODS
 
 seeds = st.integers(0, 2**32)

@@ -58,14 +58,14 @@ def test_an_interrupted_archive_loses_no_row(n_obj, monkeypatch):
     F = np.random.default_rng(0).dirichlet(np.ones(n_obj), 3000).round(2)
     archive = pc.Archive(n_obj)
     archive.add(F[:1500])
-    update = type(archive._index).update
+    update = type(archive.table._index).update
 
     def stopped_halfway(index, points, alive, rows):
         update(index, points, alive, rows[: len(rows) // 2])
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(type(archive._index), "update", stopped_halfway)
+        patch.setattr(type(archive.table._index), "update", stopped_halfway)
         archive.add(F[1500:])
         len(archive)
     np.testing.assert_array_equal(archive.ids, pc.non_dominated(F))

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 import prefcore.study
 from prefcore import notebook
-from prefcore.study.storage.matching import Ledger
+from prefcore.study.storage.matching import PlanValues
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 
@@ -48,15 +48,15 @@ def made_up(score):
     """Stand in for `get_results`. Each value is `score(table)`, with 1% of noise for each run."""
 
     def get_results(plan, **_):
-        ledger = Ledger(plan)
-        ledger.all_values[:] = 1
-        table = ledger.frame()
+        values = PlanValues(plan)
+        values.all_values[:] = 1
+        table = values.frame()
         table.attrs["plan"] = plan.to_dict()["parts"][0]
         noise = np.random.default_rng(0).lognormal(sigma=0.01, size=table["run"].max() + 1)
         # The score is that of the plan's own indicator. A page that reads another finds no signal.
         column = table.attrs["plan"].get("indicators") or "igd_plus_c"
         column = column if isinstance(column, str) else "igd_plus_c"
-        return ledger.frame().assign(
+        return values.frame().assign(
             **{column: np.asarray(score(table), float) * noise[table["run"]]}
         )
 

@@ -6,7 +6,7 @@ import pytest
 
 import prefcore.study
 from prefcore import paper
-from prefcore.study.storage.matching import Ledger
+from prefcore.study.storage.matching import PlanValues
 
 pytestmark = pytest.mark.notebooks
 
@@ -25,9 +25,9 @@ def judged_by(run, monkeypatch):
 
     def run_page(volume, **parameters):
         def get_results(plan, **_):
-            ledger = Ledger(plan)
-            ledger.all_values[:] = 1
-            table = ledger.frame()
+            values = PlanValues(plan)
+            values.all_values[:] = 1
+            table = values.frame()
             costs = cost(table) * (1 + table["run"] / 100)
             return table.assign(
                 **dict.fromkeys(table.filter(like="igd"), costs), hv_z=volume(costs)

@@ -4,7 +4,6 @@ import pickle
 
 import numba
 import numpy as np
-import pymoo.gradient.toolbox as anp
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -75,9 +74,9 @@ def test_an_optimizer_goes_on_after_pickling():
 @pytest.fixture
 def compiled_turns(monkeypatch):
     """List the turns in the compiled loop, which a busy machine must not talk the driver out of."""
-    turns, turn = [], compiled_loop._compiled_turn
+    turns, turn = [], compiled_loop._turn
     monkeypatch.setattr(compiled_loop, "_STRETCH_SECONDS", 1e6)
-    monkeypatch.setattr(compiled_loop, "_compiled_turn", lambda *a: (turns.append(a), turn(*a)))
+    monkeypatch.setattr(compiled_loop, "_turn", lambda *a: (turns.append(a), turn(*a)))
     return turns
 
 
@@ -242,12 +241,11 @@ def test_a_pymoo_problem_gets_the_values_of_its_own_evaluate(algorithm, problem)
 @pytest.mark.parametrize("options", [{}, {"callback": halve}])
 @pytest.mark.parametrize("wrapped", [False, True])
 def test_an_interrupted_elementwise_problem_keeps_what_was_finished(options, wrapped):
-    problem, toolbox_class = OneByOne(fatal=100, **options), type(anp)
+    problem = OneByOne(fatal=100, **options)
     problem = ConstraintsAsObjective(problem) if wrapped else problem
     with pytest.raises(KeyboardInterrupt) as caught:
         pc.optimize(problem, [0] * problem.n_obj)
     assert caught.value.partial_result.n_evals == 99
-    assert type(anp) is toolbox_class
 
 
 @pytest.mark.parametrize("inner", [get_problem("bnh"), OneByOne(), OneByOne(callback=halve)])

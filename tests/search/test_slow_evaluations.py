@@ -380,7 +380,7 @@ def test_a_pickle_holds_plain_data_and_names(algorithm):
     content = pickle.dumps(optimizer)
     assert b"numba" not in content and os.fsencode(pc.__path__[0]) not in content
     optimizer = pickle.loads(content)
-    assert optimizer._batches.search.algorithm.survive is get_algorithm(algorithm).survive
+    assert optimizer._search.algorithm.survive is get_algorithm(algorithm).survive
     while not optimizer.done:
         step(optimizer)
     assert_same(optimizer.result, solve(algorithm))

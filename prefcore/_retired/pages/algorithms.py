@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from prefcore import dtlz, igd_plus, optimize
-from prefcore.selection import postprocess
+from prefcore._inputs.preference import Preference
+from prefcore.postprocessor import Thinning, postprocess
 from prefcore.study.planning.ref_points import default_ref_point
 
 
@@ -25,7 +26,8 @@ def width_scores(widths: list[float], runs: int, max_evals: int, seed: int) -> p
                 width=widths[i],
             )
             archive = result.archive.F
-            chosen = archive[postprocess(archive, np.array([z]), 100, 0.1).rows]
+            preference = Preference(wishes=np.array([z]), radius=0.1)
+            chosen = archive[postprocess(archive, preference, Thinning(100))]
             logs[i, p, run] = np.log(igd_plus(chosen, problems[p].roi_points(z)))
         table[f"m = {n_obj}"] = np.exp(logs.mean(axis=(1, 2)))
     return table.assign(all=np.exp(np.log(table).mean(axis=1)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
@@ -14,13 +14,13 @@ from prefcore.study import _checks as check
 from prefcore.study.identity import DEFAULT_INDICATOR, Measure, Setup
 from prefcore.study.indicators import find_indicator, indicator_key
 from prefcore.study.lookup import find_algorithm
+from prefcore.study.planning.cells import Combination
 from prefcore.study.planning.problem_list import Problems
 from prefcore.study.planning.ref_points import PAPER_PROBLEMS, RefPoints
-from prefcore.study.planning.variants import Row, resolve_variant
+from prefcore.study.planning.variants import Row, has_weights, resolve_variant
 from prefcore.study.problems.entries import named
 from prefcore.study.problems.probing import OwnProblem
 from prefcore.study.problems.scales import scale_for
-from prefcore.study.running.estimates import has_weights
 from prefcore.study.solution_sets import check_set_scale, resolve_set
 
 # None: worked out from the other keys.
@@ -48,33 +48,6 @@ _DEFAULT_BUDGET = 50_000
 _POPULATION_LIMITS = (4, 100_000)
 
 
-@dataclass
-class Combination:
-    """A labelled set-up, and for each (set label, evaluations, radius) its measure and runs."""
-
-    label: str
-    problem: str
-    pop_size: int
-    setup: Setup
-    rows: dict[tuple[str, int, float], tuple[Measure, int]] = field(default_factory=dict)
-
-    @property
-    def runs(self) -> int:
-        return max(runs for _, runs in self.rows.values())
-
-    @property
-    def columns(self) -> dict[str, Any]:
-        """What the table of results says of this cell."""
-        setup = self.setup
-        return {
-            "algorithm": self.label,
-            "problem": self.problem,
-            "n_obj": setup.n_obj,
-            "ref_point": setup.ref_point_label,
-            "pop_size": self.pop_size,
-        }
-
-
 def paper_checkpoints(max_evals: int = _DEFAULT_BUDGET) -> list[int]:
     """Return the paper's checkpoints for any budget: by hundreds to 1,000, then by thousands.
 
@@ -99,53 +72,59 @@ def paper_checkpoints(max_evals: int = _DEFAULT_BUDGET) -> list[int]:
     return [*range(100, min(1000, max_evals), 100), *range(1000, max_evals, 1000), max_evals]
 
 
+@dataclass(frozen=True)
 class Expansion:
-    """Check the parts and merge them into `cells`, in the order in which they first appear.
+    """A plan's cells, in the order in which they first appear, and the keys of its indicators.
 
-    `record` says what was found out about users' problems and indicators. What is in it already is
-    not looked up again, so that a stored plan can be read without their code.
+    `record` says what was found out about users' problems and indicators.
     """
 
-    def __init__(self, parts: list[dict[str, Any]], record: dict[str, Any]) -> None:
-        self._problems = Problems(record)
-        self.record = self._problems.record
-        indicators = {DEFAULT_INDICATOR: DEFAULT_INDICATOR}
-        for blame, part in _numbered(parts):
-            with blame:
-                self._problems.announce(
-                    _read(part, "problems", check.each, named), _checkpoints(part)
-                )
-                with check.blame("indicators"):
-                    for name in check.listed(part["indicators"]):
-                        indicators[name] = self._indicator_key(check.text(name))
-        self.indicators = list(indicators.values())
-        cells: dict[tuple[Any, ...], Combination] = {}
-        for blame, part in _numbered(parts):
-            with blame:
-                for key, cell, rows in _cells(part, self._problems):
-                    _merge(cells.setdefault(key, cell), cell.setup, rows)
-        self.cells = list(cells.values())
-        used = {cell.setup.ref_points for cell in self.cells}
-        for part in parts:
-            for entry in set(RefPoints(part["ref_points"], self._problems.names).listed) - used:
-                raise ValueError(
-                    f"ref_points: {entry[0]} has {len(entry[0])} entries, but no problem in the "
-                    "plan has that many objectives. Change the point or n_obj."
-                )
-        if any(len(points) > 1 for points in used):
-            for name in indicators:
-                if ":" not in name and find_indicator(name).needs != ("targets",):
-                    raise ValueError(
-                        f"indicators: {name} is defined for one reference point. Leave it out, or "
-                        "list the points one by one."
-                    )
+    cells: list[Combination]
+    indicators: list[str]
+    record: dict[str, Any]
 
-    def _indicator_key(self, name: str) -> str:
-        if ":" not in name:
-            return indicator_key(name)
-        if name not in self.record:
-            self.record[name] = indicator_key(name)
-        return str(self.record[name])
+
+def expand(parts: list[dict[str, Any]], record: dict[str, Any]) -> Expansion:
+    """Check the parts, and merge them.
+
+    What is in `record` is not looked up again, so that a stored plan can be read without its code.
+    """
+    problems = Problems(record)
+    indicators = {DEFAULT_INDICATOR: DEFAULT_INDICATOR}
+    for blame, part in _numbered(parts):
+        with blame:
+            problems.announce(_read(part, "problems", check.each, named), _checkpoints(part))
+            with check.blame("indicators"):
+                for name in check.listed(part["indicators"]):
+                    indicators[name] = _indicator_key(check.text(name), problems.record)
+    cells: dict[tuple[Any, ...], Combination] = {}
+    for blame, part in _numbered(parts):
+        with blame:
+            for key, cell, rows in _cells(part, problems):
+                _merge(cells.setdefault(key, cell), cell.setup, rows)
+    used = {cell.setup.ref_points for cell in cells.values()}
+    for part in parts:
+        for entry in set(RefPoints(part["ref_points"], problems.names).listed) - used:
+            raise ValueError(
+                f"ref_points: {entry[0]} has {len(entry[0])} entries, but no problem in the "
+                "plan has that many objectives. Change the point or n_obj."
+            )
+    if any(len(points) > 1 for points in used):
+        for name in indicators:
+            if ":" not in name and find_indicator(name).needs != ("targets",):
+                raise ValueError(
+                    f"indicators: {name} is defined for one reference point. Leave it out, or "
+                    "list the points one by one."
+                )
+    return Expansion(list(cells.values()), list(indicators.values()), problems.record)
+
+
+def _indicator_key(name: str, record: dict[str, Any]) -> str:
+    if ":" not in name:
+        return indicator_key(name)
+    if name not in record:
+        record[name] = indicator_key(name)
+    return str(record[name])
 
 
 def _numbered(parts: list[dict[str, Any]]) -> Iterator[tuple[Any, dict[str, Any]]]:
@@ -204,7 +183,6 @@ def _cells(
                 ref_points=points,
                 pop_size=0 if variant.algorithm.self_sizing else pop_size,
                 seed=seed,
-                instance=instance,
                 unchanged=variant.unchanged(settings),
                 scale=scale,
                 weights=construction(pop_size) if has_weights(variant.algorithm) else None,
@@ -213,7 +191,7 @@ def _cells(
             _require_fit(setup)
             radius = str(settings.get("radius")) if variant.algorithm.self_sizing else None
             key = (variant.label, label, points, pop_size, radius)
-            yield key, Combination(variant.label, label, pop_size, setup), its_rows
+            yield key, Combination(variant.label, label, pop_size, setup, instance), its_rows
 
 
 def _merge(cell: Combination, setup: Setup, rows: list[Row]) -> None:

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from prefcore._storage import VersionedPickle
 from prefcore._words import listing
 from prefcore.problems import BuiltinProblem
 from prefcore.study import _checks as check
 from prefcore.study.lookup import look_in
-from prefcore.study.planning.expansion import DEFAULTS, Expansion
+from prefcore.study.planning.expansion import DEFAULTS, expand
 from prefcore.study.problems.fronts import POOLED
 from prefcore.study.solution_sets import SolutionSet
 
@@ -57,7 +58,7 @@ class Variant:
     scale: Any = None
 
 
-class Plan:
+class Plan(VersionedPickle):
     """What a study runs and scores: every combination of the lists that it is given.
 
     A bare value stands for a list of one, and None for the default. A mistake raises a
@@ -143,14 +144,11 @@ class Plan:
         shared = DEFAULTS | _given({key: arguments[key] for key in DEFAULTS})
         with check.blame("parts"):
             overrides = [{}] if parts is None else check.each(check.plain(parts), _given)
-        self._expand([shared | part for part in overrides], {})
-
-    def _expand(self, parts: list[dict[str, Any]], record: dict[str, Any]) -> None:
-        expansion = Expansion(parts, record)
-        self._parts, self._record = parts, expansion.record
-        self._cells, self._indicators = expansion.cells, expansion.indicators
+        self._parts = [shared | part for part in overrides]
+        # Not for users: what the rest of a study reads of the plan.
+        self.expansion = expand(self._parts, {})
         sizes = {
-            "values": (self.n_values * len(self._indicators), _MOST_VALUES),
+            "values": (self.n_values * len(self.expansion.indicators), _MOST_VALUES),
             "runs": (self.n_runs, _MOST_RUNS),
         }
         for what, (size, limit) in sizes.items():
@@ -159,14 +157,6 @@ class Plan:
                     f"runs: the plan asks for {size:,} {what}, and the limit is {limit:,}. Lower "
                     "runs, or split the plan."
                 )
-
-    @classmethod
-    def _as_run(cls, keys: Mapping[str, Any]) -> "Plan":
-        """Make a stored plan without its users' problems and indicators. It cannot be run."""
-        plan = cls.__new__(cls)
-        _require_version(keys)
-        plan._expand([DEFAULTS | part for part in keys["parts"]], keys["as_run"])
-        return plan
 
     @classmethod
     def from_dict(cls, keys: Mapping[str, Any]) -> "Plan":
@@ -220,20 +210,22 @@ class Plan:
     def n_runs(self) -> int:
         """The number of runs, over all algorithms, instances and population sizes."""
         # Cells that differ in their population size alone can be one search.
-        runs = {(cell.label, cell.problem, cell.setup.key): cell.runs for cell in self._cells}
+        runs = {
+            (cell.label, cell.problem, cell.setup.key): cell.runs for cell in self.expansion.cells
+        }
         return sum(runs.values())
 
     @property
     def n_values(self) -> int:
         """The number of rows in the table of results."""
-        return sum(runs for cell in self._cells for _, runs in cell.rows.values())
+        return sum(runs for cell in self.expansion.cells for _, runs in cell.rows.values())
 
     @property
     def front_note(self) -> str:
         """A sentence on the problems whose reference front is pooled from runs, if any."""
         pooled: dict[tuple[int, int], dict[str, None]] = {}
-        for cell in self._cells:
-            if runs := cell.setup.instance.long_runs:
+        for cell in self.expansion.cells:
+            if runs := cell.instance.long_runs:
                 pooled.setdefault((len(runs), runs[0].max_evals), {})[cell.problem] = None
         return " ".join(
             f"The reference front of {listing(labels)} is not the true one: it is pooled from "
@@ -265,11 +257,13 @@ class Plan:
         """
         cells = [
             cell
-            for cell in self._cells
+            for cell in self.expansion.cells
             if cell.problem == label and n_obj in (None, cell.setup.n_obj)
         ]
         if not cells:
-            known = dict.fromkeys(f"{cell.problem} ({cell.setup.n_obj})" for cell in self._cells)
+            known = dict.fromkeys(
+                f"{cell.problem} ({cell.setup.n_obj})" for cell in self.expansion.cells
+            )
             raise ValueError(
                 f"The plan has no such problem. With their n_obj, it has {listing(known)}."
             )
@@ -277,7 +271,7 @@ class Plan:
             points = np.atleast_2d(np.asarray(ref_point, float)).tolist()
             ref_point = " + ".join(str(tuple(point)) for point in points)
         fitting = [cell for cell in cells if cell.setup.ref_point_label == ref_point]
-        return (fitting or cells)[0].setup.instance.problem
+        return (fitting or cells)[0].instance.problem
 
     def __add__(self, other: "Plan") -> "Plan":
         if not isinstance(other, Plan):
@@ -286,6 +280,15 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan of {self.n_runs:,} runs and {self.n_values:,} values>"
+
+
+def plan_as_run(keys: Mapping[str, Any]) -> Plan:
+    """Make a stored plan without its users' problems and indicators. It cannot be run."""
+    _require_version(keys)
+    plan = Plan.__new__(Plan)
+    plan._parts = [DEFAULTS | part for part in keys["parts"]]
+    plan.expansion = expand(plan._parts, keys["as_run"])
+    return plan
 
 
 def _require_version(keys: Mapping[str, Any]) -> None:

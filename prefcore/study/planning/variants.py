@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from prefcore._inputs.checks import as_flag
-from prefcore.algorithms import Algorithm
+from prefcore.algorithms import Algorithm, nums
 from prefcore.algorithms.algorithm import PRESETS
 from prefcore.study import _checks as check
 from prefcore.study.identity import Measure
@@ -41,6 +41,10 @@ class ResolvedVariant:
         return frozenset(
             name for name, option in declared.items() if settings[name] == option.neutral
         )
+
+
+def has_weights(algorithm: Algorithm) -> bool:
+    return algorithm.prepare is nums.prepare
 
 
 def resolve_variant(entry: Any, preset: str, normalize: bool) -> ResolvedVariant:

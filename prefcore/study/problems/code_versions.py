@@ -9,6 +9,7 @@ import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
 
@@ -80,7 +81,8 @@ def _read(source: bytes) -> tuple[str, list[str]]:
 
 def _runs(module: ModuleType, path: Path, source: bytes) -> bool:
     """Say whether the functions that a module has in memory are those of this source."""
-    if not _is_users(module) or "@py_builtins" in vars(module):  # pytest rewrites what it loads
+    # Any other loader may rewrite the code on its way in.
+    if not _is_users(module) or type(module.__loader__) is not SourceFileLoader:
         return True
     try:
         written = list(_codes(compile(source, path, "exec", dont_inherit=True)))

@@ -86,7 +86,7 @@ class Instance:
 
     def points(self, name: str, radius: float) -> np.ndarray:
         """Return some points of the front, read-only and minimized, but in their raw units."""
-        key = (name, radius if name in ("targets", "_roi_a") else 0.0)
+        key = (name, radius if name in ("targets", "roi_a") else 0.0)
         if key not in self._given:
             self._given[key] = self._find(name, radius) * self.signs
         self._given[key].flags.writeable = False
@@ -108,13 +108,13 @@ class Instance:
         if name == "front":
             return problem.front(_SAMPLE)
         front = problem.front(_DENSE) if self._front is None else self._front
-        if name == "_extremes":
+        if name == "extremes":
             return np.array([front.min(axis=0), front.max(axis=0)])
-        if name == "_roi_a":
+        if name == "roi_a":
             return problem.roi_points(self._achievement_center(front), radius)
         gaps = (front - wish) * self.signs
         behind = front[(gaps >= 0).all(axis=1) & gaps.any(axis=1)]
-        if name == "_corner":  # one point from which HVz finds the same corner as from them all
+        if name == "corner":  # one point from which HVz finds the same corner as from them all
             return (np.vstack([wish, behind]) * self.signs).max(axis=0, keepdims=True) * self.signs
         region = behind if len(behind) else front[(gaps <= 0).all(axis=1) & gaps.any(axis=1)]
         where = "ahead of the reference point or behind it, where IGD-P looks"

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from prefcore import non_dominated, optimize
+from prefcore._inputs.warnings import OutcomeWarning
 from prefcore._storage import NpzFormat
 from prefcore.algorithms import get_algorithm
 from prefcore.study.identity import Points, digest
@@ -63,8 +64,7 @@ class LongRun:
         return digest("pool", self.ref_point, self.number)
 
     def __call__(self) -> np.ndarray:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "No feasible solution|An evaluation returned NaN")
+        with warnings.catch_warnings(action="ignore", category=OutcomeWarning):
             return optimize(
                 **self.problem.arguments(),
                 ref_point=self.ref_point,

@@ -142,7 +142,7 @@ class _Trial:
         for given in [X] if self.vectorized else X:
             try:
                 with np.errstate(all="ignore"):
-                    F, G = self._objectives.evaluate(given)
+                    F, G = self._objectives.evaluate(given.copy())
             except Exception as error:
                 place = f"{len(X)} rows" if self.vectorized else f"x = {given.round(4).tolist()}"
                 raise ValueError(

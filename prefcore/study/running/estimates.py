@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
-from prefcore.algorithms import Algorithm, nums
+from prefcore.algorithms import nums
 from prefcore.algorithms.weights import energy
-from prefcore.study.identity import Task
 from prefcore.study.lookup import find_algorithm
+from prefcore.study.planning.cells import Task
+from prefcore.study.planning.variants import has_weights
 from prefcore.study.problems.probing import OwnProblem
 
 
@@ -19,7 +20,7 @@ def estimated_seconds(task: Task) -> float:
         0.0006 * each.get("k", 0) * each.get("iterations", 0) for each in sets.values()
     )
     seconds = 1e-6 * (1000 + search + selections + 150 * len(task.measures))
-    if own := setup.instance.own:
+    if own := task.instance.own:
         is_steady = find_algorithm(setup.algorithm).breed is nums.breed
         seconds += evaluating(own, evaluations, 1 if is_steady else setup.pop_size or 20)
     return seconds
@@ -29,10 +30,6 @@ def evaluating(problem: OwnProblem, evaluations: int, batch: int) -> float:
     """Estimate the time in a user's problem and in the Python around it, from its trial."""
     calls = evaluations / batch if problem.vectorized else evaluations
     return calls * problem.seconds_per_call + evaluations * (2e-6 + 1e-5 / batch)
-
-
-def has_weights(algorithm: Algorithm) -> bool:
-    return algorithm.prepare is nums.prepare
 
 
 def preparing(tasks: Iterable[Task]) -> float:

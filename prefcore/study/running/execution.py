@@ -15,8 +15,8 @@ import pyarrow as pa
 from prefcore._search.workers import Job, Outcomes, Workers
 from prefcore._words import listing
 from prefcore.study import _checks as check
-from prefcore.study.identity import Task
 from prefcore.study.lookup import described, folders, look_in
+from prefcore.study.planning.cells import Task
 from prefcore.study.problems.pooling import LongRun
 from prefcore.study.running.estimates import duration, estimated_seconds, evaluating, preparing
 from prefcore.study.running.progress import Progress, forecast, say
@@ -61,7 +61,7 @@ def computed(
 
     if progress:
         say(forecast(len(tasks), seconds, workers, preparing(tasks)))
-    for instance in dict.fromkeys(task.setup.instance for task in tasks):
+    for instance in dict.fromkeys(task.instance for task in tasks):
         instance.pool(fronts, pool)
     find_regions(tasks)
     outcomes = share([functools.partial(compute_batch, batch) for batch in batches])
@@ -115,7 +115,7 @@ def compute_batch(tasks: Sequence[Task]) -> tuple[np.ndarray, str]:
     """Return the values, in the order of the tasks and their measures, and where they come from."""
     values = []
     for task in tasks:
-        with _blame(f"Run {task.run} of {task.setup}", bool(task.setup.instance.own)):
+        with _blame(f"Run {task.run} of {task.setup}", bool(task.instance.own)):
             values.append(score(task))
     return np.concatenate(values), provenance()
 

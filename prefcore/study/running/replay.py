@@ -6,7 +6,7 @@ import numpy as np
 
 from prefcore._inputs.checks import as_positive
 from prefcore.study import _checks as check
-from prefcore.study.identity import Task
+from prefcore.study.planning.cells import Task
 from prefcore.study.planning.plan import Plan
 from prefcore.study.running.scoring import draw_sets
 
@@ -52,7 +52,7 @@ def replay(
     given = {} if where is None else dict(where)
     cells = [
         cell
-        for cell in plan._cells
+        for cell in plan.expansion.cells
         if all(given.get(key, value) == value for key, value in cell.columns.items())
     ]
     if len(cells) > 1:  # an algorithm that is told the radius has a search for each
@@ -79,7 +79,7 @@ def replay(
         for (label, _, _), (measure, _) in cell.rows.items()
     }
     sets: dict[int, np.ndarray] = {}
-    task = Task(cell.setup, run, tuple(wanted.values()))
+    task = Task(cell.setup, cell.instance, run, tuple(wanted.values()))
     draw_sets(task, lambda position, F, _: sets.update({position: F}))
-    signs = cell.setup.instance.signs
+    signs = cell.instance.signs
     return {label: sets[position] * signs for position, label in enumerate(wanted)}

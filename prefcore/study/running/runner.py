@@ -19,7 +19,7 @@ from prefcore.study.running.execution import (
     pooling_forecast,
 )
 from prefcore.study.running.progress import forecast, say
-from prefcore.study.storage.matching import Ledger
+from prefcore.study.storage.matching import PlanValues
 from prefcore.study.storage.shipped import shipped_folders, shipped_rows
 from prefcore.study.storage.store import Cache, Store
 
@@ -67,7 +67,7 @@ def run_study(
     ...     run_study(plan, folder, progress=False).shape
     (6, 10)
     """
-    ledger = _ledger(plan)
+    values = _values_of(plan)
     check_resources(workers, scheduler)
     sources = _reusable_rows(reuse)
     store = Store(out)
@@ -76,20 +76,20 @@ def run_study(
     with _turn(store.folder, progress):
         stored = store.read()
         store.write_plan(plan)
-        unused = int((ledger.slots(stored) < 0).sum())
+        unused = int((values.slots(stored) < 0).sum())
         if progress and unused:
             say(
                 f"{out} holds {unused:,} values that are not this plan's (other runs, settings or "
                 "versions). They are kept, and not used."
             )
-        ledger.fill(stored)
+        values.fill(stored)
         del stored
         for rows in sources:
-            if (used := ledger.fill(rows)).num_rows:
+            if (used := values.fill(rows)).num_rows:
                 store.append(used, plan)
-        _complete(plan, ledger, store, workers, scheduler, progress, [store.fronts])
+        _complete(plan, values, store, workers, scheduler, progress, [store.fronts])
         _tidy(store)
-    return ledger.frame()
+    return values.frame()
 
 
 def get_results(
@@ -127,21 +127,21 @@ def get_results(
     0      PBEA  (0.6, 0.4)    0        UA-PP
     1      PBEA  (0.6, 0.4)    1        UA-PP
     """
-    ledger = _ledger(plan)
+    values = _values_of(plan)
     check_resources(workers, scheduler)
     listed = [name for name in os.environ.get("PREFCORE_RESULTS", "").split(os.pathsep) if name]
     use_fronts_of([*_folders(True), *listed], plan)
-    _fill(ledger, _reusable_rows(True))
-    _fill(ledger, _reusable_rows(listed))
-    if ledger.n_missing:
+    _fill(values, _reusable_rows(True))
+    _fill(values, _reusable_rows(listed))
+    if values.n_missing:
         # No lock: one notebook need not wait for another, and equal rows do no harm.
         cache = Cache(cache_dir() / "studies")
-        ledger.fill(cache.read())
-        if compute and ledger.n_missing:
+        values.fill(cache.read())
+        if compute and values.n_missing:
             cache.create()
-            _complete(plan, ledger, cache, workers, scheduler, progress, [])
+            _complete(plan, values, cache, workers, scheduler, progress, [])
             _tidy(cache)
-    return ledger.frame()
+    return values.frame()
 
 
 def read_results(folder: Folder, *, partial: bool = False) -> pd.DataFrame:
@@ -170,14 +170,14 @@ def read_results(folder: Folder, *, partial: bool = False) -> pd.DataFrame:
     True
     """
     store = Store(folder)
-    ledger = Ledger(store.read_plan(as_run=True))
-    ledger.fill(rows := store.read())
-    if ledger.n_missing:
-        ledger.accept_earlier_weights()
-        ledger.fill(rows)
+    values = PlanValues(store.read_plan(as_run=True))
+    values.fill(rows := store.read())
+    if values.n_missing:
+        values.accept_earlier_weights()
+        values.fill(rows)
     if not partial:
-        ledger.require_complete(folder)
-    return ledger.frame()
+        values.require_complete(folder)
+    return values.frame()
 
 
 def preview(
@@ -185,15 +185,15 @@ def preview(
 ) -> str:
     """Say what `run_study` would compute, and write nothing."""
     check_resources(workers, scheduler)
-    ledger = Ledger(plan)
-    _fill(ledger, [Store(out).read(), *_reusable_rows(reuse)])
+    values = PlanValues(plan)
+    _fill(values, [Store(out).read(), *_reusable_rows(reuse)])
     size = f"The plan has {plan.n_runs:,} runs and {plan.n_values:,} values."
-    if not (tasks := ledger.missing_tasks()):
+    if not (tasks := values.missing_tasks()):
         return f"{size} Nothing is left to compute."
     seconds = sum(map(estimated_seconds, tasks))
     cores = None if scheduler else local_workers(workers, seconds)
     text = f"{size} {forecast(len(tasks), seconds, cores, preparing(tasks))}"
-    instances = dict.fromkeys(task.setup.instance for task in tasks)
+    instances = dict.fromkeys(task.instance for task in tasks)
     runs = {run.key: run for instance in instances for run in instance.long_runs}.values()
     places = [Store(each).fronts for each in (out, *_folders(reuse), cache_dir())]
     missing = [run for run in runs if run.read(places) is None]
@@ -202,7 +202,7 @@ def preview(
 
 def use_fronts_of(folders: Sequence[Folder], plan: Plan) -> None:
     """Have new runs scored against the same pooled fronts as the values in these folders."""
-    for instance in {cell.setup.instance for cell in plan._cells}:
+    for instance in {cell.instance for cell in plan.expansion.cells}:
         instance.sources = [Store(folder).fronts for folder in folders]
 
 
@@ -222,36 +222,36 @@ def _reusable_rows(reuse: bool | Sequence[Folder]) -> Iterator[pa.Table]:
     return map(Store.read, stores)
 
 
-def _ledger(plan: Plan) -> Ledger:
+def _values_of(plan: Plan) -> PlanValues:
     if not isinstance(plan, Plan):
         raise TypeError(
             f"plan must be a Plan, not {type(plan).__name__}. Use Plan(...), Plan.load(path) or "
             "prefcore.paper.plan()."
         )
-    return Ledger(plan)
+    return PlanValues(plan)
 
 
-def _fill(ledger: Ledger, sources: Iterable[pa.Table]) -> None:
+def _fill(values: PlanValues, sources: Iterable[pa.Table]) -> None:
     for rows in sources:
-        ledger.fill(rows)
-        if not ledger.n_missing:
+        values.fill(rows)
+        if not values.n_missing:
             return
 
 
 def _complete(
     plan: Plan,
-    ledger: Ledger,
+    values: PlanValues,
     store: Store,
     workers: int | None,
     scheduler: str | None,
     progress: bool,
     fronts: list[Path],
 ) -> None:
-    if tasks := ledger.missing_tasks():
+    if tasks := values.missing_tasks():
         with closing(computed(tasks, workers, scheduler, progress, fronts)) as batches:
             for rows in batches:
                 store.append(rows, plan)
-                ledger.fill(rows)
+                values.fill(rows)
 
 
 def _tidy(store: Store) -> None:

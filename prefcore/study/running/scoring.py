@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from prefcore import optimize
+from prefcore._inputs.warnings import OutcomeWarning
 from prefcore._search.result import Result
-from prefcore.study.identity import SCORING_VERSION, Measure, Task
+from prefcore.study.identity import SCORING_VERSION, Measure
 from prefcore.study.indicators import find_indicator, indicator_key, name_in
 from prefcore.study.lookup import find_algorithm
+from prefcore.study.planning.cells import Task
 from prefcore.study.solution_sets import Snapshot, set_function
 
 _checked_indicators: set[str] = set()
@@ -26,7 +28,7 @@ def score(task: Task) -> np.ndarray:
     indicators = {key: find_indicator(name_in(key)) for key in keys}
 
     def record(position: int, F: np.ndarray, snapshot: Snapshot) -> None:
-        given = partial(task.setup.instance.given, radius=snapshot.radius)
+        given = partial(task.instance.given, radius=snapshot.radius)
         indicator = indicators[task.measures[position].indicator]
         values[position] = indicator.score(F / snapshot.problem.scale, given)
 
@@ -37,7 +39,7 @@ def score(task: Task) -> np.ndarray:
 def find_regions(tasks: Iterable[Task]) -> None:
     """Find all that the tasks are scored against, so that a region too sparse stops them early."""
     wanted = dict.fromkeys(
-        (task.setup.instance, measure.indicator, measure.radius)
+        (task.instance, measure.indicator, measure.radius)
         for task in tasks
         for measure in task.measures
     )
@@ -49,7 +51,7 @@ def find_regions(tasks: Iterable[Task]) -> None:
 def draw_sets(task: Task, receive: Callable[[int, np.ndarray, Snapshot], None]) -> None:
     """Run the search, and hand each measure's position, minimized set and snapshot to `receive`."""
     _require_same_code(task)
-    setup, instance = task.setup, task.setup.instance
+    setup, instance = task.setup, task.instance
     problem, ref_points = instance.problem, _frozen(instance.ref_points * instance.signs)
     seed = setup.run_seed(task.run)
     due: dict[int, list[tuple[int, Measure]]] = defaultdict(list)
@@ -82,9 +84,7 @@ def draw_sets(task: Task, receive: Callable[[int, np.ndarray, Snapshot], None]) 
     options: dict[str, Any] = {"scale": setup.search_scale} | setup.settings
     if not find_algorithm(setup.algorithm).self_sizing:
         options["pop_size"] = setup.pop_size
-    with warnings.catch_warnings():
-        # In a study, failed evaluations and finding nothing feasible are outcomes, with a score.
-        warnings.filterwarnings("ignore", "No feasible solution|An evaluation returned NaN")
+    with warnings.catch_warnings(action="ignore", category=OutcomeWarning):
         optimize(
             **instance.arguments(),
             ref_point=instance.ref_points,
@@ -117,8 +117,8 @@ def _require_same_code(task: Task) -> None:
             for kind, version in rules.items()
         ),
     ]
-    if not setup.instance.own:  # a user's problem is checked when it is loaded
-        versions.append((setup.problem, setup.problem_version, setup.instance.problem.version))
+    if not task.instance.own:  # a user's problem is checked when it is loaded
+        versions.append((setup.problem, setup.problem_version, task.instance.problem.version))
     for key in {measure.indicator for measure in task.measures} - _checked_indicators:
         if indicator_key(name_in(key)) != key:
             raise ValueError(

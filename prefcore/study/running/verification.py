@@ -11,10 +11,10 @@ import pyarrow as pa
 from scipy import stats
 
 from prefcore.study import _checks as check
-from prefcore.study.identity import Task
+from prefcore.study.planning.cells import Task
 from prefcore.study.running.execution import check_resources, computed
 from prefcore.study.running.runner import Folder, use_fronts_of
-from prefcore.study.storage.matching import Ledger
+from prefcore.study.storage.matching import PlanValues
 from prefcore.study.storage.provenance import platform_differences
 from prefcore.study.storage.store import Store, coded, joined
 
@@ -52,7 +52,7 @@ def verify(
     store = Store(folder)
     plan = store.read_plan()
     use_fronts_of([folder], plan)
-    stored = Ledger(plan)
+    stored = PlanValues(plan)
     tasks = stored.missing_tasks()
     rows = stored.fill(store.read())
     try:
@@ -72,7 +72,7 @@ def verify(
             cell[:_RUNS_PER_TEST] for cell in _spread_sample(list(cells.values()), count, rng)
         ]
     rerun = list(chain.from_iterable(chosen))
-    fresh = Ledger(plan)
+    fresh = PlanValues(plan)
     with closing(computed(rerun, workers, None, progress)) as batches:
         fresh.fill(joined(batches))
 
@@ -127,7 +127,7 @@ def _exact_verdict(rerun: list[Task], changed: list[Task]) -> Verdict:
 
 
 def _statistical_verdict(
-    tests: list[tuple[list[Task], list[Task]]], stored: Ledger, fresh: Ledger
+    tests: list[tuple[list[Task], list[Task]]], stored: PlanValues, fresh: PlanValues
 ) -> Verdict:
     """Test each cell's recomputed runs against its stored ones, with Bonferroni's correction."""
     threshold = _FALSE_ALARM_RATE / (2 * len(tests))

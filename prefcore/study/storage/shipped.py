@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from prefcore.study.storage.matching import Ledger
+from prefcore.study.storage.matching import PlanValues
 from prefcore.study.storage.store import PLAN_FILE, Store
 
 _PACKAGE = Path(__file__).parents[2]
@@ -33,13 +33,13 @@ def ship(folder: str | os.PathLike[str], destination: str | os.PathLike[str]) ->
     """Replace `destination` with exactly the values of the plan in `folder`, which is complete."""
     source = Store(folder)
     plan = source.read_plan()
-    ledger = Ledger(plan)
-    rows = ledger.fill(source.read())
-    ledger.require_complete(folder)
+    values = PlanValues(plan)
+    rows = values.fill(source.read())
+    values.require_complete(folder)
     Store(destination).replace(rows, plan)
     shutil.rmtree(Store(destination).fronts, ignore_errors=True)
     for run in {
-        run.key: run for cell in plan._cells for run in cell.setup.instance.long_runs
+        run.key: run for cell in plan.expansion.cells for run in cell.instance.long_runs
     }.values():
         if (F := run.read([source.fronts])) is not None:
             run.write(F, [Store(destination).fronts])
@@ -49,7 +49,7 @@ def ship(folder: str | os.PathLike[str], destination: str | os.PathLike[str]) ->
 def count_changes(folder: Path, shipped: Path) -> tuple[int, int]:
     """Count the values of the plan in `folder` that `shipped` lacks or differs in, and all."""
     plan = Store(folder).read_plan()
-    new, old = Ledger(plan), Ledger(plan)
+    new, old = PlanValues(plan), PlanValues(plan)
     new.fill(Store(folder).read())
     old.fill(Store(shipped).read())
-    return int((new.all_values != old.all_values).sum()), len(new.all_values)
+    return int((new.all_values != old.all_values).sum()), new.all_values.size

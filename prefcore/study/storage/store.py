@@ -22,9 +22,10 @@ import pyarrow.parquet as pq
 
 from prefcore._storage import atomic_write
 from prefcore.study import _checks as check
-from prefcore.study.identity import DEFAULT_INDICATOR, Task, canonical, digest
+from prefcore.study.identity import DEFAULT_INDICATOR, canonical, digest
 from prefcore.study.lookup import look_in
-from prefcore.study.planning.plan import Plan
+from prefcore.study.planning.cells import Task
+from prefcore.study.planning.plan import Plan, plan_as_run
 
 FORMAT_VERSION = 2
 PLAN_FILE = "plan.json"
@@ -98,7 +99,7 @@ class Store:
             look_in([self.folder])
         with check.blame(str(path)):
             if as_run and "as_run" in keys:
-                return Plan._as_run(keys)
+                return plan_as_run(keys)
             return Plan.from_dict(keys)
 
     def write_plan(self, plan: Plan) -> None:
@@ -108,7 +109,8 @@ class Store:
                 f"{path} is not a study's plan, or is damaged. Move it away, or choose another "
                 "folder."
             )
-        keys = plan.to_dict() | ({"as_run": plan._record} if plan._record else {})
+        record = plan.expansion.record
+        keys = plan.to_dict() | ({"as_run": record} if record else {})
         keys["checksum"] = _plan_checksum(json.loads(json.dumps(keys)))
         with atomic_write(path) as file:
             file.write(json.dumps(keys, indent=1).encode() + b"\n")

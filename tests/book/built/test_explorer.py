@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import prefcore as pc
+from prefcore._inputs.preference import Preference
 from prefcore._kernels.random import stream
-from prefcore.selection import postprocess
+from prefcore.postprocessor import Thinning, postprocess
 
 pytestmark = pytest.mark.notebooks
 
@@ -72,7 +73,8 @@ def test_javascript_returns_the_rows_that_python_does(browser, root):
             [F.tolist(), z.tolist(), k, radius, str(stream(seed)[0])],
         )
         assert spread == pc.idss(F, k, seed=seed).tolist()
-        assert chosen == postprocess(F, z[None], k, radius, seed=seed).rows.tolist()
+        preference = Preference(wishes=z[None], radius=radius)
+        assert chosen == postprocess(F, preference, Thinning(k, seed=seed)).tolist()
         assert score == pytest.approx(pc.igd_plus_c(F[:3], F, z, radius))
 
 

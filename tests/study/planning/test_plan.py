@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 from prefcore.study import Plan, SolutionSet, Variant, default_ref_point, paper_checkpoints
-from prefcore.study.storage.matching import Ledger
+from prefcore.study.storage.matching import PlanValues
 
 
 def setups(plan):
-    return [cell.setup for cell in plan._cells]
+    return [cell.setup for cell in plan.expansion.cells]
 
 
 def keys(plan):
     return [
         (task.setup.key, task.run, [(m.rule.key, m.evaluations, m.radius) for m in task.measures])
-        for task in Ledger(plan).missing_tasks()
+        for task in PlanValues(plan).missing_tasks()
     ]
 
 
@@ -155,5 +155,5 @@ def test_identity_is_by_settings_and_not_by_name(small):
 
 
 def test_every_run_has_its_own_seed():
-    tasks = Ledger(Plan(n_obj=[2, 3], pop_sizes=[8, 20], runs=5)).missing_tasks()
+    tasks = PlanValues(Plan(n_obj=[2, 3], pop_sizes=[8, 20], runs=5)).missing_tasks()
     assert len({task.setup.run_seed(task.run) for task in tasks}) == len(tasks) == 480

@@ -53,9 +53,9 @@ def test_each_column_is_what_score_sets_gives_on_a_dense_front(small, tmp_path, 
 
 def test_the_achievement_region_is_centered_with_many_objectives_too(small):
     wish = np.array([0.3, 0.2, 0.15, 0.13, 0.12, 0.1])
-    instance = small(n_obj=6)._cells[0].setup.instance
+    instance = small(n_obj=6).expansion.cells[0].instance
     step = np.roots([6, 2 * wish.sum(), wish @ wish - 1]).max()  # along the diagonal to the sphere
-    assert np.linalg.norm(instance.given("_roi_a", 0.01).mean(axis=0) - wish - step) < 0.002
+    assert np.linalg.norm(instance.given("roi_a", 0.01).mean(axis=0) - wish - step) < 0.002
 
 
 def test_an_indicator_adds_a_column_and_changes_no_other(small, searches, tmp_path):

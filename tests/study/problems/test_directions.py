@@ -12,6 +12,7 @@ from prefcore.plots.ratios import plot_ratios
 from prefcore.plots.sets import plot_sets
 from prefcore.study import statistics as s
 from prefcore.study.problems.fronts import FrontSample
+from prefcore.study.statistics.comparisons import MARK_COLUMNS
 from prefcore.tables import best_size_table, ranking_table, ratio_table, sets_table, verdict_table
 
 SETTING = {"algorithm": "PBEA", "problem": "P", "n_obj": 2, "pop_size": 8, "evaluations": 1000}
@@ -34,7 +35,7 @@ def table(key, levels, runs=6, step=0.01, **columns):
 def test_marks_and_shades_follow_the_direction(test, shift, indicator, sign, shades):
     results = table("solution_set", {name: level + shift for name, level in SETS.items()})
     sets = s.compare_sets(results, indicator=indicator, test=test)
-    assert sets[list(s.MARK_COLUMNS)].iloc[0].tolist() == [sign] * 3
+    assert sets[list(MARK_COLUMNS)].iloc[0].tolist() == [sign] * 3
     assert sets["ua_pp"].item() == pytest.approx(4.025 + shift)
     cells = sets_table(sets, "").sections["P"][0][1:]
     assert [cell.shade for cell in cells] == ["best", "second", ""][::shades]

@@ -294,7 +294,7 @@ def test_the_problem_says_whether_its_objectives_are_free_and_not_its_name(write
     write("names", source)
     fixed, free = (BARE | {"problem": f"names:{name}"} for name in ("DTLZ_like", "free"))
     made = plan([fixed, free, "pymoo:zdt1", "pymoo:dtlz2"], ref_points=[WISH, [1, 1, 1]])
-    assert [cell.setup.n_obj for cell in made._cells] == [2, 2, 3, 2, 2, 3]
+    assert [cell.setup.n_obj for cell in made.expansion.cells] == [2, 2, 3, 2, 2, 3]
 
 
 def test_a_function_of_a_module_stands_for_its_name(plan):

@@ -8,7 +8,7 @@ import prefcore as pc
 from prefcore.problems import get_problem
 from prefcore.study import SolutionSet, replay, run_study
 from prefcore.study.running.scoring import score
-from prefcore.study.storage.matching import Ledger
+from prefcore.study.storage.matching import PlanValues
 
 
 @pytest.mark.filterwarnings("ignore::prefcore.ScaleWarning")
@@ -40,7 +40,7 @@ def test_values_are_those_of_separate_public_calls(small, name, ref_point, algor
             SolutionSet("scaled", options={"normalize": True, "method": "farthest"}),
         ],
     )
-    (task,) = Ledger(plan).missing_tasks()
+    (task,) = PlanValues(plan).missing_tasks()
     problem, seed = get_problem(name, task.setup.n_obj), task.setup.run_seed(0)
     assert len(task.measures) == 20
     for measure, value in zip(task.measures, score(task), strict=True):
@@ -101,7 +101,7 @@ def test_nothing_feasible_scores_infinity_and_keeps_its_row(small, tmp_path):
 
 
 def test_a_worker_with_other_code_refuses(small):
-    task = Ledger(small()).missing_tasks()[0]
+    task = PlanValues(small()).missing_tasks()[0]
     with pytest.raises(ValueError, match="needs version 99 of R-NSGA-II"):
         score(task._replace(setup=replace(task.setup, algorithm_version=99)))
 

@@ -1,0 +1,111 @@
+"""Bring the attributes in a pickle of 979b2a1 or 82fd582, which has no version, up to date."""
+
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from prefcore import Archive, Optimizer, Result
+from prefcore._search.outcomes import OutcomeChecks
+from prefcore._search.resume_file import from_description, reopen
+from prefcore._search.search import Search
+from prefcore._search.settings import SearchSettings
+from prefcore.algorithms import Algorithm
+from prefcore.algorithms.state import FINDS_UNITS
+
+Attributes = dict[str, Any]
+
+
+def upgraded(owner: object, old: Attributes) -> Attributes:
+    """Return the attributes that `owner` would be pickled with today."""
+    if isinstance(owner, Result):
+        return {"_scale": None, "_self_sizing": False} | old
+    for kind, upgrade in {Archive: _archive, Search: _search, Optimizer: _optimizer}.items():
+        if isinstance(owner, kind):
+            return upgrade(old)
+    return _plan(old)
+
+
+def _archive(old: Attributes) -> Attributes:
+    """Take the rows that were alive. Those that were not yet compared are when they are added."""
+    rows, signs = np.flatnonzero(old.pop("_alive")[: old.pop("_n_stored")]), old["_signs"]
+    F, X, ids = old.pop("_minimized")[rows] * signs, old.pop("_X"), old.pop("_ids")[rows]
+    del old["_index"], old["_n_indexed"]
+    parts = (F, None if X is None else X[rows], ids, signs < 0, old.pop("_n_added"))
+    return old | {"table": parts}
+
+
+def _search(old: Attributes) -> Attributes:
+    """The seed and the preset were not kept here, but only in the `Batches` around it."""
+    state, algorithm, signs = old["state"], _with_todays_steps(old["algorithm"]), old["signs"]
+    if len(state.counts) <= FINDS_UNITS:
+        state = state._replace(counts=np.append(state.counts, [state.pop_size, 0]))
+    has_tolerances = algorithm.self_sizing and isinstance(old["settings"]["radius"], list)
+    settings = SearchSettings(
+        algorithm=algorithm,
+        bounds=np.column_stack([state.lower, state.upper]).tolist(),
+        ref_point=old["ref_point"].tolist(),
+        pop_size=state.pop_size,
+        seed=None,
+        preset="standard",
+        maximize=(signs < 0).tolist(),
+        normalize=old["normalize"],
+        scale=None if has_tolerances else old.get("scale"),
+        integer=[],
+        options=old["settings"],
+    )
+    kept = {name: old[name] for name in ("archive", "max_evals", "checkpoints", "callback")}
+    return {
+        **kept,
+        "waiting": state.X[:0],
+        "X": state.X[:0],
+        "outcomes": [],
+        "settings": settings,
+        "algorithm": algorithm,
+        "signs": signs,
+        "state": state,
+        "whole": None,
+        "checks": OutcomeChecks(len(signs)),
+        "origin": {"initial": None},
+        "n_given": old.get("n_given", 0),
+        "next_rescale": old["_next_rescale"],
+    }
+
+
+def _with_todays_steps(algorithm: Algorithm) -> Algorithm:
+    """979b2a1 pickled the code of our kernels, some of which no longer compiles."""
+    steps: dict[str, Any] = {"breed": algorithm.breed, "survive": algorithm.survive}
+    for name, step in steps.items():
+        if (module := getattr(step, "__module__", "")).startswith("prefcore."):
+            steps[name] = getattr(import_module(module), step.__name__)
+    return replace(algorithm, **steps)
+
+
+def _optimizer(old: Attributes) -> Attributes:
+    if "_batches" in old:
+        batches = old.pop("_batches")
+        search = batches.search
+        search.whole, search.waiting = batches.whole, batches.waiting
+        reopen(search, batches.X, batches.F, batches.CV)
+        if batches.settings:
+            search.settings, search.origin = from_description(batches.settings, search.algorithm)
+        candidates, is_asked = old.pop("_single", None), old.pop("_is_asked", False)
+    else:
+        search, candidates = old["_search"], old["_asked"]
+        is_asked = candidates is not None
+    if candidates is not None:
+        search.open(candidates)
+    return old | {"_search": search, "_asked": search.unfinished() if is_asked else None}
+
+
+def _plan(old: Attributes) -> Attributes:
+    from prefcore.study.planning.expansion import DEFAULTS, Expansion, expand
+
+    parts = [DEFAULTS | part for part in old["_parts"]]
+    if "_record" not in old:  # 979b2a1, whose plans had only built-in problems
+        return {"_parts": parts, "expansion": expand(parts, {})}
+    for cell in old["_cells"]:
+        cell.instance = vars(cell.setup).pop("instance")
+    expansion = Expansion(old["_cells"], old["_indicators"], old["_record"])
+    return {"_parts": parts, "expansion": expansion}

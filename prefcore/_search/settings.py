@@ -1,0 +1,120 @@
+"""All that decides the course of a search, but for its problem and any earlier work."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Self, TypeVar
+
+import numpy as np
+
+from prefcore._inputs.checks import as_count, as_flag, as_ref_points, as_signs
+from prefcore._inputs.units import as_units
+from prefcore._inputs.warnings import warn
+from prefcore._search.integers import WholeNumbers
+from prefcore.algorithms.algorithm import Algorithm
+from prefcore.algorithms.state import FINDS_UNITS, State, new_state
+from prefcore.problems.user import as_bounds
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Default(Generic[Value]):
+    """Stands for an argument that was left out, where giving the same value would mean more."""
+
+    value: Value
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+POP_SIZE = Default(100)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchSettings:
+    """The arguments of `optimize`. Once `checked`, all but the algorithm are what JSON can hold."""
+
+    algorithm: Algorithm
+    bounds: Any
+    ref_point: Any
+    pop_size: Any
+    seed: Any
+    preset: str
+    maximize: Any
+    normalize: bool
+    scale: Any
+    integer: Any
+    options: dict[str, Any]
+
+    def checked(self, n_obj: int | None = None) -> Self:
+        """Return a copy that has every option, and shares nothing with the user's arguments."""
+        algorithm, (lower, upper) = self.algorithm, as_bounds(self.bounds)
+        options = algorithm.settings(self.preset, self.options)
+        n_points, n_obj = as_ref_points(self.ref_point, n_obj).shape
+        if n_obj < 2:
+            raise ValueError("ref_point must have one value per objective, and at least two.")
+        if n_points > 1 and not algorithm.several_ref_points:
+            raise ValueError(
+                f"{algorithm.name} takes one reference point, but got {n_points}. "
+                'Use R-NSGA-II or "auto", which take several, or run once for each point.'
+            )
+        scale = as_units(0.0, self.scale, self.normalize, n_obj)[1]
+        return replace(
+            self,
+            bounds=np.column_stack([lower, upper]).tolist(),
+            ref_point=np.array(self.ref_point, float).tolist(),
+            pop_size=self._checked_pop_size(),
+            seed=as_count(self.seed, "seed", 0),
+            maximize=(as_signs(self.maximize, n_obj) < 0).tolist(),
+            normalize=as_flag(self.normalize, "normalize"),
+            scale=None if scale is None else scale.tolist(),
+            integer=WholeNumbers(self.integer, lower, upper).columns.tolist(),
+            options=options,
+        )
+
+    def _checked_pop_size(self) -> int | None:
+        is_left_out = isinstance(self.pop_size, Default)
+        if not self.algorithm.self_sizing:
+            return POP_SIZE.value if is_left_out else as_count(self.pop_size, "pop_size", 4)
+        if not is_left_out and self.pop_size is not None:
+            warn(f"{self.algorithm.name} sizes its own population, so pop_size has no effect.")
+        return None
+
+    @property
+    def signs(self) -> np.ndarray:
+        return np.where(self.maximize, -1.0, 1.0)
+
+    @property
+    def units(self) -> tuple[float, np.ndarray | None]:
+        """The radius of a self-sizing algorithm, and the scale if it is given or implied."""
+        radius = self.options["radius"] if self.algorithm.self_sizing else 0.0
+        return as_units(radius, self.scale, self.normalize, len(self.maximize))
+
+    def first_state(self, box: np.ndarray) -> State:
+        """Return the state before the first evaluation, for breeding within `box`."""
+        algorithm, ref_points = self.algorithm, np.atleast_2d(self.ref_point)
+        radius, scale = self.units
+        state = new_state(
+            *as_bounds(box),
+            ref_points * self.signs,
+            self.pop_size or POP_SIZE.value,
+            self.options | ({"radius": radius} if algorithm.self_sizing else {}),
+            list(algorithm.options),
+            self.seed,
+        )
+        if scale is not None:
+            state.scale[:] = scale
+        elif self.normalize:  # until there are ranges, the wish is all that is known of the units
+            np.copyto(state.scale, abs(ref_points[0]), where=ref_points[0] != 0)
+        state.counts[FINDS_UNITS] = self.normalize and algorithm.finds_units
+        return algorithm.prepare(state) if algorithm.prepare else state
+
+
+def own_options(algorithm: Algorithm, options: dict[str, Any], **arguments: Any) -> list[Any]:
+    """Return the arguments, but move to `options` those that are the algorithm's options too.
+
+    A user's algorithm may have had an option of such a name before `optimize` had the argument.
+    """
+    for name in arguments.keys() & algorithm.options.keys():
+        if arguments[name] is not None:
+            options[name], arguments[name] = arguments[name], None
+    return list(arguments.values())
