@@ -8,10 +8,13 @@ import numpy as np
 
 from prefcore._kernels.random import stream
 
-# Entries of State.counts. N_SETTLED, TURN and SCOPE are for the algorithm's own use. SIZE is how
-# many solutions are sampled at first and survive later: `pop_size`, unless the algorithm lowers it.
-# FINDS_UNITS is 1 if `normalize=True` leaves State.scale to the algorithm.
-N_PARENTS, N_EVALS, N_SETTLED, TURN, SCOPE, SIZE, FINDS_UNITS = range(7)
+# Entries of State.counts.
+N_PARENTS, N_EVALS = 0, 1
+N_SETTLED = 2  # how many parents are known not to dominate each other
+TURN = 3  # MOEA/D-NUMS's place in its order of subproblems
+SCOPE = 4  # the neighborhood that MOEA/D-NUMS's child comes from
+SIZE = 5  # how many are sampled at first and survive later: `pop_size`, unless it is lowered
+FINDS_UNITS = 6  # 1 if `normalize=True` leaves State.scale to the algorithm
 
 
 def by_name(options: Iterable[str]) -> Any:
@@ -134,6 +137,14 @@ def new_state(
         counts=np.array([0, 0, 0, 0, 0, pop_size, 0], np.int64),
         random=stream(seed),
     )
+
+
+def resized(state: State, pop_size: int) -> State:
+    """Return a new state with room for another size of population."""
+    rows = {name: getattr(state, name) for name in ("X", "F", "CV", "ids", "fitness", "judged")}
+    for name, part in rows.items():
+        rows[name] = np.zeros((2 * pop_size, *part.shape[1:]), part.dtype)
+    return state._replace(pop_size=pop_size, **rows)
 
 
 def copied(state: State) -> State:

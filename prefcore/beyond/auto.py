@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from prefcore.algorithms import Option, State, auto
-from prefcore.algorithms.auto import moves
-from prefcore.algorithms.state import SCOPE
+from prefcore.algorithms.auto import memory
 from prefcore.beyond.problems import ref_point_on
 from prefcore.study import Snapshot, Variant, solution_set
 
@@ -50,15 +49,15 @@ UNTOUCHED = (
     ("DTLZ2", [-0.2, 0.5, 0.9]),  # its region is cut by the front's edge
 )
 PARTS = {
-    "growth": moves.GROWTH,
-    "lead of the targets": moves.LEAD,
-    "wide targets": moves.WIDE,
-    "turning": moves.TURNING,
-    "one-variable moves": moves.SINGLE,
-    "reuse of lengths": moves.REUSE,
-    "differential moves": moves.DIFFERENTIAL,
-    "shaped moves": moves.SHAPED,
-    "adaptive mix": moves.MIX,
+    "growth": memory.GROWTH,
+    "lead of the targets": memory.LEAD,
+    "wide targets": memory.WIDE,
+    "turning": memory.TURNING,
+    "one-variable moves": memory.SINGLE,
+    "reuse of lengths": memory.REUSE,
+    "differential moves": memory.DIFFERENTIAL,
+    "shaped moves": memory.SHAPED,
+    "adaptive mix": memory.MIX,
 }
 
 
@@ -88,8 +87,9 @@ def without(part: str) -> Variant:
 
 
 def _switch_off(state: State) -> State:
-    state.counts[SCOPE] = 1 << int(state.options[-1])
-    return auto.prepare(state)
+    state = auto.prepare(state)
+    memory.views(state).off[0] = 1 << int(state.options[-1])
+    return state
 
 
 _REDUCED = replace(

@@ -13,96 +13,125 @@ import numpy as np
 from prefcore._kernels.compile import kernel
 from prefcore._kernels.lanes import copy_row
 from prefcore._kernels.random import below, uniform
-from prefcore.algorithms.state import N_PARENTS, SCOPE, State
+from prefcore.algorithms.auto.memory import (
+    DIFFERENTIAL,
+    MIX,
+    MOST_SHAPED_VARIABLES,
+    REMEMBERED,
+    REUSE,
+    SHAPED,
+    SINGLE,
+    Memory,
+    memory_of,
+    uses,
+)
+from prefcore.algorithms.state import N_PARENTS, State
 
-MEMORY = 100
-# State.tables has a page for each group of members, and then three that they share.
-OFFSETS, DRAWS, NOTES = -3, -2, -1
-NORMAL, PAST, SHAPE = 0, 1, 1 + MEMORY  # the first rows of the parts of a group's page
-WIDEST, YIELDS, LENGTHS = 0, 1, 2  # the same for the notes
-# Rows of State.indices: three with an entry per solution, two per group, and two lists.
-GROUP, PARENT, MOVE, START, N_PAST, FREE, TALLY = range(7)
-N_FREE, N_LENGTHS = range(2)
-# The moves and the other parts. A study switches one off by its bit in State.counts[SCOPE].
-SINGLE, DIFFERENTIAL, SHAPED, REUSE, MIX, GROWTH, LEAD, WIDE, TURNING = range(9)
+# The comments say what each constant is for. The values come from tuning: see the chapter.
+BATCH = 4  # children come in multiples of this, which keeps as many workers busy
 
-# A shape of n by n entries takes some n * n successes to learn, and as many operations a step.
-MOST_SHAPED_VARIABLES = 300
+# Whose child it is.
+_SCOUT_SHARE = 1 / 3  # finding the units must leave most evaluations to the regions
+_LEADER_SHARE = 0.12  # a group's first member matters most, so it gets these besides its wins
+
+# Which move it makes.
+_SINGLE_SHARE, _SINGLE_SWAY = 0.62, 0.25  # the share moves by up to this, toward what pays
+_SCOUT_SINGLE_SHARE = 0.4
+_SHAPED_SHARE = 0.4  # of the moves that change all variables; the rest are differential
+_YIELD_SPAN = 300  # children over which a move's yield is averaged, as most gain nothing
+_LEAST_YIELD = 0.001  # yields far below this are noise, and sway nothing
+
+# A one-variable move.
+_MATING_SHARE = 0.5  # these first take variables from a mate, to pass on what it has found
+_MATE_RATE = 0.5
+_MOST_SCOUT_MATE_RATE = 0.6  # a scout keeps more of its own, as its mate is far from its end
+_REUSE_SHARE, _REUSE_JITTER = 0.4, 0.02  # a length that left one local optimum may leave others
+_REUSABLE_GAIN = 0.3  # in radii: a smaller gain comes from fine tuning, and does not repeat
+_JUMP_SHARE = 0.35  # of the new steps, these land anywhere within the bounds
+_LONGEST_STEP, _STEP_SPREAD = 0.3, 3  # the others vary by e to this power, to suit any stage
+
+# A differential move.
+_LEAST_FACTOR, _FACTOR_SPREAD = 0.4, 0.6  # drawn for each child, so that none has to be tuned
+_SCOUT_PAST = 12  # scouts move fast, so older members say little about where they are
+
+# A shaped move. Its steps are shares of each variable's range.
 FIRST_STEP = 0.1
+_SHORTEST_STEP = 1e-7  # a shape that has shrunk to this, or outgrown the bounds, starts afresh
+_SUCCESS_RATE = 0.1  # the steps grow while more than this share succeeds
+_MOST_LEARNING_RATE = 0.3  # with few variables, one success would otherwise decide the shape
 
-
-@kernel(_nrt=False)
-def uses(off: int, part: int) -> bool:
-    """Say whether a part is switched on, as all are outside a study of the parts."""
-    return not off >> part & 1
+_ON_BOUND_SHARE = 0.3  # of the steps past a bound, these end on it: many optima lie there
 
 
 @kernel(_nrt=False)
 def breed(state: State) -> int:
-    """Make a child for each member of a region, rounded up to a multiple of four."""
+    """Make a child for each member of a region, rounded up to whole batches."""
     X, lower, upper, random = state.X, state.lower, state.upper, state.random
-    indices, fitness, off = state.indices, state.fitness, state.counts[SCOPE]
-    notes, draws, starts = state.tables[NOTES], state.tables[DRAWS], indices[START]
+    memory, fitness = memory_of(state), state.fitness
+    starts, off = memory.starts, memory.off[0]
     size, n_regions = state.counts[N_PARENTS], len(state.ref_points)
-    n_near, count = starts[n_regions], (starts[n_regions] + 3) // 4 * 4
-    alone, together = notes[YIELDS, 0], notes[YIELDS, 1]
-    single_share = 0.62 + 0.25 * (alone - together) / (alone + together + 0.001) * uses(off, MIX)
+    n_near, count = starts[n_regions], (starts[n_regions] + BATCH - 1) // BATCH * BATCH
+    alone, together = memory.yields[0], memory.yields[1]
+    sway = _SINGLE_SWAY * (alone - together) / (alone + together + _LEAST_YIELD)
     for child in range(size, size + count):
-        if size > n_near and uniform(random) < 1 / 3:
-            group, share = indices[GROUP, _scout(state.F, indices, n_near, size, random)], 0.4
+        if size > n_near and uniform(random) < _SCOUT_SHARE:
+            group = memory.group[_scout(state.F, memory, n_near, size, random)]
+            single_share = _SCOUT_SINGLE_SHARE
         else:
-            group, share = indices[GROUP, below(random, n_near)], single_share
-        first, stop, page = starts[group], starts[group + 1], state.tables[group]
+            group = memory.group[below(random, n_near)]
+            single_share = _SINGLE_SHARE + sway * uses(off, MIX)
+        first, stop, is_scout = starts[group], starts[group + 1], group >= n_regions
         parent = _better(fitness, first, stop, random)
-        if uniform(random) < 0.12:
+        if uniform(random) < _LEADER_SHARE:
             parent = first
         copy_row(X, child, X, parent)
-        x, n_past = X[child], min(indices[N_PAST, group], MEMORY if group < n_regions else 12)
-        can_shape = group < n_regions and len(x) <= MOST_SHAPED_VARIABLES and uses(off, SHAPED)
+        x, draw = X[child], memory.draws[child - size]
+        n_past = min(memory.n_past[group], _SCOUT_PAST if is_scout else REMEMBERED)
+        can_shape = not is_scout and len(x) <= MOST_SHAPED_VARIABLES and uses(off, SHAPED)
         can_differ = n_past > 0 and uses(off, DIFFERENTIAL)
-        if (uniform(random) < share and uses(off, SINGLE)) or not (can_shape or can_differ):
+        if (uniform(random) < single_share and uses(off, SINGLE)) or not (can_shape or can_differ):
             move = SINGLE
-            # A scout keeps more of its own variables, because its mate is far from its end.
-            rate = 0.5 if group < n_regions else 0.6 * uniform(random)
-            if uniform(random) < 0.5:
+            rate = _MOST_SCOUT_MATE_RATE * uniform(random) if is_scout else _MATE_RATE
+            if uniform(random) < _MATING_SHARE:
                 mate = below(random, n_near)
                 for j in range(len(x)):
                     x[j] = X[mate, j] if uniform(random) < rate else x[j]
-            j = indices[FREE, below(random, indices[TALLY, N_FREE])]
-            span, n_lengths = upper[j] - lower[j], indices[TALLY, N_LENGTHS] * uses(off, REUSE)
-            step = _step((x[j] - lower[j]) / span if span else 0.0, notes, n_lengths, random)
+            j = memory.free[below(random, memory.n_free[0])]
+            span, n_lengths = upper[j] - lower[j], memory.n_lengths[0] * uses(off, REUSE)
+            place = (x[j] - lower[j]) / span if span else 0.0
+            step = _step(place, memory.lengths, n_lengths, random)
             x[j] += step * span
-            draws[child - size, 0] = abs(step)
-        elif (uniform(random) < 0.4 and can_shape) or not can_differ:
+            draw[0] = abs(step)
+        elif (uniform(random) < _SHAPED_SHARE and can_shape) or not can_differ:
             move = SHAPED
             for j in range(len(x)):
-                draws[child - size, j] = _bell(random)
+                draw[j] = _bell(random)
             for j in range(len(x)):
-                x[j] += dot(page[SHAPE + j], draws[child - size], len(x)) * (upper[j] - lower[j])
+                x[j] += dot(memory.shapes[group, j], draw, len(x)) * (upper[j] - lower[j])
         else:
             move = DIFFERENTIAL
             good, other = _better(fitness, first, stop, random), first + below(random, stop - first)
-            past = page[PAST + (indices[N_PAST, group] - 1 - below(random, n_past)) % MEMORY]
-            factor = 0.4 + 0.6 * uniform(random)
+            gone = (memory.n_past[group] - 1 - below(random, n_past)) % REMEMBERED
+            factor = _LEAST_FACTOR + _FACTOR_SPREAD * uniform(random)
             for j in range(len(x)):
-                x[j] += factor * (X[good, j] - x[j] + X[other, j] - past[j])
-        indices[PARENT, child], indices[MOVE, child] = parent, move
+                x[j] += factor * (X[good, j] - x[j] + X[other, j] - memory.past[group, gone, j])
+        memory.parent[child], memory.move[child] = parent, move
         for j in range(len(x)):
             if not lower[j] <= x[j] <= upper[j]:
                 bound = lower[j] if x[j] < lower[j] else upper[j]
-                back = 0.0 if uniform(random) < 0.3 else uniform(random)
+                back = 0.0 if uniform(random) < _ON_BOUND_SHARE else uniform(random)
                 x[j] = bound + back * (X[parent, j] - bound)
     return count
 
 
 @kernel(_nrt=False)
-def _scout(F: np.ndarray, indices: np.ndarray, first: int, stop: int, random: np.ndarray) -> int:
+def _scout(F: np.ndarray, memory: Memory, first: int, stop: int, random: np.ndarray) -> int:
     """Draw a scout, or half of the time the leading scout that sets the range of some objective."""
     row = first + below(random, stop - first)
     if uniform(random) < 0.5:
         row, j = first, below(random, F.shape[1])
         for other in range(first, stop):
-            if other == indices[START, indices[GROUP, other]] and F[other, j] > F[row, j]:
+            if other == memory.starts[memory.group[other]] and F[other, j] > F[row, j]:
                 row = other
     return row
 
@@ -120,51 +149,48 @@ def _bell(random: np.ndarray) -> float:
 
 
 @kernel(_nrt=False)
-def _step(place: float, notes: np.ndarray, n_lengths: int, random: np.ndarray) -> float:
+def _step(place: float, lengths: np.ndarray, n_lengths: int, random: np.ndarray) -> float:
     """Draw a step for a variable that is at `place` in [0, 1]."""
-    if uniform(random) < 0.4 and n_lengths:
-        length = notes[LENGTHS + below(random, min(n_lengths, MEMORY)), 0]
-        return length * (1 + 0.02 * _bell(random)) * (1 if uniform(random) < 0.5 else -1)
-    if uniform(random) < 0.35:
+    if uniform(random) < _REUSE_SHARE and n_lengths:
+        length = lengths[below(random, min(n_lengths, REMEMBERED))]
+        return length * (1 + _REUSE_JITTER * _bell(random)) * (1 if uniform(random) < 0.5 else -1)
+    if uniform(random) < _JUMP_SHARE:
         return uniform(random) - place
-    return _bell(random) * 0.3 * math.exp(-3 * uniform(random))
+    return _bell(random) * _LONGEST_STEP * math.exp(-_STEP_SPREAD * uniform(random))
 
 
 @kernel(_nrt=False)
-def learn(
-    tables: np.ndarray, indices: np.ndarray, gains: np.ndarray, first: int, n_var: int, regions: int
-) -> None:
+def learn(memory: Memory, gains: np.ndarray, first: int, n_var: int, n_regions: int) -> None:
     """Learn from the children, which start at row `first`, and from what each of them gained."""
-    notes = tables[NOTES]
     for child in range(first, len(gains)):
-        group, move = indices[GROUP, indices[PARENT, child]], indices[MOVE, child]
-        gain, draw = gains[child], tables[DRAWS, child - first]
-        if group < regions:
+        group, move = memory.group[memory.parent[child]], memory.move[child]
+        gain, draw = gains[child], memory.draws[child - first]
+        if group < n_regions:
             kind = 0 if move == SINGLE else 1
-            notes[YIELDS, kind] += (min(gain, 1.0) - notes[YIELDS, kind]) / 300
-        if move == SINGLE and gain > 0.3:
-            notes[LENGTHS + indices[TALLY, N_LENGTHS] % MEMORY, 0] = draw[0]
-            indices[TALLY, N_LENGTHS] += 1
+            memory.yields[kind] += (min(gain, 1.0) - memory.yields[kind]) / _YIELD_SPAN
+        if move == SINGLE and gain > _REUSABLE_GAIN:
+            memory.lengths[memory.n_lengths[0] % REMEMBERED] = draw[0]
+            memory.n_lengths[0] += 1
         if move == SHAPED:
-            _reshape(tables[group], draw, n_var, gain > 0)
+            _reshape(memory.shapes[group], draw, n_var, gain > 0)
 
 
 @kernel(_nrt=False)
-def _reshape(page: np.ndarray, draw: np.ndarray, n: int, succeeded: bool) -> None:
-    """Stretch the shape along a step that succeeded, and size it so that one in ten does."""
-    rate, squared = min(4 / (n * n + 6), 0.3) * succeeded, dot(draw, draw, n)
-    factor = math.exp((succeeded - 0.1) * 2 / n) * math.sqrt(1 - rate)
+def _reshape(shape: np.ndarray, draw: np.ndarray, n: int, succeeded: bool) -> None:
+    """Stretch the shape along a step that succeeded, and size it by how many do."""
+    rate, squared = min(4 / (n * n + 6), _MOST_LEARNING_RATE) * succeeded, dot(draw, draw, n)
+    factor = math.exp((succeeded - _SUCCESS_RATE) * 2 / n) * math.sqrt(1 - rate)
     stretch, size = (math.sqrt(1 + rate * squared / (1 - rate)) - 1) / squared, 0.0
     for j in range(n):
-        row = page[SHAPE + j]
+        row = shape[j]
         along = stretch * dot(row, draw, n)
         for k in range(n):
             row[k] = factor * (row[k] + along * draw[k])
         size += abs(row[j]) / n
-    if not 1e-7 < size < 1:
+    if not _SHORTEST_STEP < size < 1:
         for j in range(n):
             for k in range(n):
-                page[SHAPE + j, k] = FIRST_STEP * (j == k)
+                shape[j, k] = FIRST_STEP * (j == k)
 
 
 @kernel(_nrt=False)

@@ -13,34 +13,46 @@ from prefcore._kernels import lanes
 from prefcore._kernels.compile import kernel
 from prefcore._kernels.lanes import WIDTH, filled, load, maximum, minimum, padded
 from prefcore.algorithms.algorithm import SELECTION, Algorithm
-from prefcore.algorithms.auto import moves
-from prefcore.algorithms.auto.moves import (
-    GROUP,
-    MEMORY,
-    N_PAST,
-    NORMAL,
-    PAST,
-    SHAPE,
-    START,
-    dot,
-    learn,
+from prefcore.algorithms.auto.memory import (
+    GROWTH,
+    LEAD,
+    MOST_SHAPED_VARIABLES,
+    REMEMBERED,
+    TURNING,
+    WIDE,
+    Memory,
+    memory_of,
     uses,
+    views,
+    with_memory,
 )
+from prefcore.algorithms.auto.moves import BATCH, FIRST_STEP, breed, dot, learn
 from prefcore.algorithms.operators.ranking import counting, take
-from prefcore.algorithms.operators.survival import _move_to_front
-from prefcore.algorithms.state import (
-    FINDS_UNITS,
-    N_EVALS,
-    N_PARENTS,
-    N_SETTLED,
-    SCOPE,
-    SIZE,
-    State,
-    by_name,
-)
+from prefcore.algorithms.operators.survival import move_to_front
+from prefcore.algorithms.state import FINDS_UNITS, N_EVALS, N_PARENTS, SIZE, State, by_name, resized
 
 OPTION = by_name(SELECTION)
-_MOST_SCOUTS = 48
+
+# The comments say what each constant is for. The values come from tuning: see the chapter.
+_SAMPLE_SURPLUS, _LARGEST_SAMPLE = 10, 100  # the first sample has so many more than the variables
+_FIRST_MEMBERS = 4  # few members converge quickly
+_EVALS_PER_MEMBER = 300  # and more are added, to cover the region
+_FEWEST_NEAR = 32  # even for a small k, since members are also each other's mates
+_MOST_NEAR = 400  # the cost of survival grows with the square of the members
+_MOST_SCOUTS, _MOST_SCOUTS_PER_END = 48, 16
+
+# Lengths are in units of the reach: the radius, or less while the members are closer together.
+_LEAD = 1.25  # targets lie ahead of the front, so that progress counts beside position
+_NEAR_WIDTH = 0.9  # just inside the region, so that their members will be selected
+_WIDE_EVERY, _WIDE_WIDTH = 5, 3  # some targets lie outside it, in case the center is still wrong
+_WIDE_PER_GAP = 1.25  # and the more so, the farther the center is from the reference point
+
+# Weights of the sum in `_claim`. An end that is best in one objective tolerates the least.
+_REGION_WEIGHT, _BEST_IN_ONE_WEIGHT, _BEST_IN_OTHERS_WEIGHT = 0.001, 1e-5, 0.005
+_TURNING_RATE = 0.1  # one generation's members give a noisy normal
+_FLAT = 0.03  # members that are this thick, relative to their spread, halve that rate
+_RESCALING_RATE = 0.3  # targets would jump if the units did
+
 # Added to a distance, these put the feasible first, then the least violation, and repeats last.
 _FAR, _VIOLATION, _FAILURE, _REPEAT = 1e75, 1e200, 1e300, 1e301
 # Rows of the work table. SPENT is infinite once a solution is taken, and IS_CHILD for a child.
@@ -51,25 +63,26 @@ def prepare(state: State) -> State:
     """Make room for the largest population, and set the size of the first sample."""
     n_var, (n_regions, n_obj) = len(state.lower), state.ref_points.shape
     n_ends = (2 * n_obj if n_obj > 2 else 2) * state.counts.item(FINDS_UNITS)
-    # Four in five members lie in the region, and those are as many as will be selected.
-    most = max(min(int(state.options[OPTION.k]), 400) // n_regions, 32) * 5 // 4
-    state.counts[N_SETTLED], state.counts[SIZE] = most, min((n_var + 13) // 4 * 4, 100)
-    size = max(most * n_regions + 3 + max(_MOST_SCOUTS, n_ends) * (n_ends > 0), 100)
-    n_shaped = n_var if n_var <= moves.MOST_SHAPED_VARIABLES else 0
-    rows = max(size, SHAPE + 1 + n_shaped)
-    tables = np.zeros((n_regions + n_ends + 3, rows, max(n_var, n_obj)))
-    tables[:n_regions, NORMAL, :n_obj] = n_obj**-0.5
-    tables[:-3, SHAPE : SHAPE + n_shaped, :n_shaped] = moves.FIRST_STEP * np.eye(n_shaped)
-    tables[moves.OFFSETS, :most, 1:n_obj] = offsets(n_obj - 1, most)
-    indices = np.zeros((7, max(2 * size, n_var)), np.int64)
-    free = np.flatnonzero(state.upper > state.lower)
-    indices[moves.FREE, : len(free)], indices[moves.TALLY, moves.N_FREE] = free, len(free)
-    X, F, CV, ids, fitness, judged = (
-        np.zeros((2 * size, *part.shape[1:]), part.dtype) for part in state[:6]
-    )
-    return State(X, F, CV, ids, fitness, judged, size, *state[7:])._replace(
-        tables=tables, indices=indices
-    )
+    n_scouts = max(_MOST_SCOUTS, n_ends) if n_ends else 0
+    most = _most_members(state.options[OPTION.k], n_regions)
+    size = max(most * n_regions + BATCH - 1 + n_scouts, _LARGEST_SAMPLE)
+    state.counts[SIZE] = min(math.ceil((n_var + _SAMPLE_SURPLUS) / BATCH) * BATCH, _LARGEST_SAMPLE)
+    state = with_memory(resized(state, size), n_regions + n_ends, size)
+
+    memory, free = views(state), np.flatnonzero(state.upper > state.lower)
+    memory.normals[:n_regions, :n_obj] = n_obj**-0.5
+    if n_var <= MOST_SHAPED_VARIABLES:
+        memory.shapes[:, :n_var, :n_var] = FIRST_STEP * np.eye(n_var)
+    memory.offsets[:most, 1:n_obj] = offsets(n_obj - 1, most)
+    memory.free[: len(free)], memory.n_free[0] = free, len(free)
+    return state
+
+
+@kernel(_nrt=False)
+def _most_members(k: float, n_regions: int) -> int:
+    """Size a region's group so that, without the wide members, it has as many as are selected."""
+    n_near = max(min(int(k), _MOST_NEAR) // n_regions, _FEWEST_NEAR)
+    return n_near * _WIDE_EVERY // (_WIDE_EVERY - 1)
 
 
 @lru_cache(maxsize=32)
@@ -88,37 +101,38 @@ def offsets(dimensions: int, count: int) -> np.ndarray:
 @kernel
 def survive(state: State, n_children: int) -> None:
     """Lay out each group's targets, and let each target take the best solution that is left."""
-    tables, indices, counts, F = state.tables, state.indices, state.counts, state.F
-    n_parents, starts, off = counts[N_PARENTS], indices[START], counts[SCOPE]
-    count, n_obj, widest = n_parents + n_children, F.shape[1], tables[moves.NOTES, moves.WIDEST]
-    n_regions, n_groups = len(state.ref_points), len(tables) - 3
-    grown = counts[N_EVALS] // 300 if uses(off, moves.GROWTH) else state.pop_size * n_regions
+    memory, counts, F = memory_of(state), state.counts, state.F
+    n_parents, starts, off = counts[N_PARENTS], memory.starts, memory.off[0]
+    count, n_obj = n_parents + n_children, F.shape[1]
+    n_regions, n_groups = len(state.ref_points), len(memory.normals)
+    most = _most_members(state.options[OPTION.k], n_regions)
+    grown = counts[N_EVALS] // _EVALS_PER_MEMBER // n_regions if uses(off, GROWTH) else most
     for group in range(n_groups):
         if group < n_regions:
-            members = min(4 + grown // n_regions, counts[N_SETTLED])
+            members = min(_FIRST_MEMBERS + grown, most)
         else:
-            members = min(max(_MOST_SCOUTS // (n_groups - n_regions), 1), 16)
+            members = min(max(_MOST_SCOUTS // (n_groups - n_regions), 1), _MOST_SCOUTS_PER_END)
         starts[group + 1] = min(starts[group] + members, count)
     size = counts[SIZE] = starts[n_groups]
     if counts[FINDS_UNITS]:
-        _widen(widest, state.scale, F, state.CV, state.ideal, count)
+        _widen(memory.widest, state.scale, F, state.CV, state.ideal, count)
 
     G, work = padded(n_obj, count, 0.0), padded(5, count, np.inf)
     targets, winners, vectors = np.empty((size, n_obj)), counting(size, 0), np.empty((3, n_obj))
     penalties, gains = work[PENALTY], work[GAIN, :count]
     _handicap(work, F, state.CV, n_parents, count)
     for group in range(n_groups):
-        first, stop, normal = starts[group], starts[group + 1], tables[group, NORMAL]
+        first, stop, normal = starts[group], starts[group + 1], memory.normals[group]
         if group < n_regions:
             _in_units(G, F, state.ref_points[group], state.scale, state.scale, count)
             center, reach = _center(G, penalties, n_parents or count)
-            reach, weight = min(reach, state.options[OPTION.radius]), 0.001
-            _aim(targets[first:stop], G, center, normal, reach, tables[moves.OFFSETS], off)
+            reach, weight = min(reach, state.options[OPTION.radius]), _REGION_WEIGHT
+            _aim(targets[first:stop], G, center, normal, reach, memory.offsets, off)
         else:
-            _in_units(G, F, state.ideal, widest, state.scale, count)
+            _in_units(G, F, state.ideal, memory.widest, state.scale, count)
             # The first ends are best in one objective, and the others in all objectives but one.
             end = group - n_regions
-            reach, weight = 1.0, 1e-5 if end < n_obj else 0.005
+            reach, weight = 1.0, _BEST_IN_ONE_WEIGHT if end < n_obj else _BEST_IN_OTHERS_WEIGHT
             for slot in range(first, stop):
                 for j in range(n_obj):
                     targets[slot, j] = 0.0 if (j == end % n_obj) == (end < n_obj) else np.inf
@@ -128,23 +142,23 @@ def survive(state: State, n_children: int) -> None:
             # As a parent, a group's first member always wins, and a wide one always loses.
             is_wide = group < n_regions and _is_wide(slot - first, off)
             state.fitness[row] = -np.inf if slot == first else np.inf if is_wide else distance
-        if group < n_regions and uses(off, moves.TURNING):
+        if group < n_regions and uses(off, TURNING):
             _turn(normal, G, penalties, winners[first:stop], vectors, off)
 
     if n_parents:
-        learn(tables, indices, gains, n_parents, len(state.lower), n_regions)
+        learn(memory, gains, n_parents, len(state.lower), n_regions)
     for row in range(n_parents or count):
         if work[SPENT, row] < np.inf:  # differential steps point away from members that have left
-            group = indices[GROUP, row]
+            group = memory.group[row]
             for j in range(len(state.lower)):
-                tables[group, PAST + indices[N_PAST, group] % MEMORY, j] = state.X[row, j]
-            indices[N_PAST, group] += 1
-    _move_to_front(state, winners, take(state.X, winners), take(F, winners), work[DISTANCE])
+                memory.past[group, memory.n_past[group] % REMEMBERED, j] = state.X[row, j]
+            memory.n_past[group] += 1
+    move_to_front(state, winners, take(state.X, winners), take(F, winners), work[DISTANCE])
     for group in range(n_groups):
         for row in range(starts[group], starts[group + 1]):
-            indices[GROUP, row] = group
+            memory.group[row] = group
     if counts[FINDS_UNITS]:
-        _rescale(state.scale, F, state.CV, indices, size, n_regions)
+        _rescale(state.scale, F, state.CV, memory, size, n_regions)
 
 
 @kernel(_nrt=False)
@@ -210,7 +224,7 @@ def _is_dominated(G: np.ndarray, penalties: np.ndarray, row: int, count: int) ->
 
 @kernel(_nrt=False)
 def _is_wide(slot: int, off: int) -> bool:
-    return slot % 5 == 4 and uses(off, moves.WIDE)
+    return slot % _WIDE_EVERY == _WIDE_EVERY - 1 and uses(off, WIDE)
 
 
 @kernel(_nrt=False)
@@ -224,17 +238,20 @@ def _aim(
     off: int,
 ) -> None:
     """Aim at the origin, at its foot on a plane ahead of the center, and across that plane."""
-    n_obj, lead, height, squared = len(G), 1.25 * reach * uses(off, moves.LEAD), 0.0, 0.0
+    n_obj, lead, height, squared = len(G), _LEAD * reach * uses(off, LEAD), 0.0, 0.0
     for j in range(n_obj):
         height += G[j, center] * normal[j]
         squared += G[j, center] * G[j, center]
     n_near = n_wide = 0
     for slot in range(len(targets)):
         if _is_wide(slot, off):
-            offset, width = offsets[n_wide], 3 * reach + 1.25 * math.sqrt(squared)
+            offset, width = (
+                offsets[n_wide],
+                _WIDE_WIDTH * reach + _WIDE_PER_GAP * math.sqrt(squared),
+            )
             n_wide += 1
         else:
-            offset, width = offsets[n_near], 0.9 * reach
+            offset, width = offsets[n_near], _NEAR_WIDTH * reach
             n_near += slot > 1
         # An offset's first entry is 0, so this reflection lays it at right angles to the normal.
         tilt = dot(offset, normal, n_obj) / (1 + normal[0])
@@ -316,9 +333,9 @@ def _turn(
             flattest[j] = max(flattest[j] - pull[j] / spread, 0.0) + 1e-9
         _make_unit(flattest, n_obj)
     # Members that do not lie flat say little about the front.
-    doubt = thickness / spread * (n_obj - 1) / 0.03
+    doubt = thickness / spread * (n_obj - 1) / _FLAT
     for j in range(n_obj):
-        normal[j] += 0.1 / (1 + doubt * doubt) * (flattest[j] - normal[j])
+        normal[j] += _TURNING_RATE / (1 + doubt * doubt) * (flattest[j] - normal[j])
     _make_unit(normal, n_obj)
 
 
@@ -349,23 +366,23 @@ def _widen(
 
 @kernel(_nrt=False)
 def _rescale(
-    scale: np.ndarray, F: np.ndarray, CV: np.ndarray, indices: np.ndarray, size: int, regions: int
+    scale: np.ndarray, F: np.ndarray, CV: np.ndarray, memory: Memory, size: int, regions: int
 ) -> None:
     """Move the units toward the ranges of the groups' leading members."""
     for j in range(len(scale)):
         low, high = np.inf, -np.inf
         for row in range(size):
-            group = indices[GROUP, row]
-            if CV[row] == 0 and row - indices[START, group] <= (group < regions):
+            group = memory.group[row]
+            if CV[row] == 0 and row - memory.starts[group] <= (group < regions):
                 low, high = min(low, F[row, j]), max(high, F[row, j])
         if 0 < high - low < np.inf:
-            scale[j] += 0.3 * (high - low - scale[j])
+            scale[j] += _RESCALING_RATE * (high - low - scale[j])
 
 
 ALGORITHM = Algorithm(
     "auto",
     survive,
-    moves.breed,
+    breed,
     options=SELECTION,
     shared_options={},
     prepare=prepare,

@@ -65,7 +65,7 @@ def keep(
         for place in range(count, len(survivors)):
             survivors[place] = by_violation[place]
 
-    _move_to_front(state, survivors, take(state.X, survivors), take(state.F, survivors), claims)
+    move_to_front(state, survivors, take(state.X, survivors), take(state.F, survivors), claims)
 
 
 @kernel
@@ -77,7 +77,7 @@ def _gather(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
 
 @kernel(_nrt=False)
-def _move_to_front(
+def move_to_front(
     state: State, rows: np.ndarray, X: np.ndarray, F: np.ndarray, spare: np.ndarray
 ) -> None:
     """Make `rows`, of which `X` and `F` are copies, the first rows of each array."""
