@@ -2,13 +2,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+LOWEST := .venv-lowest
+CORE_TESTS := $(wildcard tests/test_archive*.py) tests/test_region.py tests/test_selection.py \
+	tests/test_subsets.py tests/indicators tests/inputs tests/kernels tests/algorithms tests/search \
+	tests/released/test_searches.py
 
-.PHONY: help book test test-notebooks assignments reproduce benchmark
+.PHONY: help book test test-notebooks test-plain test-lowest assignments reproduce benchmark
 
 help:
 	@echo "make book            run the notebooks and build the book in _build/html"
 	@echo "make test            run the tests, except those that run whole notebooks"
 	@echo "make test-notebooks  run those, on today's notebooks and on released ones"
+	@echo "make test-plain      run the tests of the core and the searches with plain numba"
+	@echo "make test-lowest     run \`make test\` with the lowest versions that pyproject.toml allows"
 	@echo "make assignments     write the student notebooks and graders to _build/assignments"
 	@echo "make reproduce       recompute every stored result (slow; resumes if stopped)"
 	@echo "make benchmark       time the kernels against their peers"
@@ -27,6 +33,18 @@ test: $(INSTALLED)
 
 test-notebooks: $(INSTALLED)
 	$(BIN)/python -m pytest -n auto -m notebooks
+
+test-plain: $(INSTALLED)
+	PREFCORE_PLAIN_NUMBA=1 $(BIN)/python -m pytest -n auto -m "not notebooks" $(CORE_TESTS)
+
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/python -m pytest -n auto -m "not notebooks"
+
+$(LOWEST)/installed: requirements.txt pyproject.toml scripts/lowest_requirements.py
+	test -x $(LOWEST)/bin/pip || $(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) scripts/lowest_requirements.py > $(LOWEST)/requirements.txt
+	$(LOWEST)/bin/python -m pip install --quiet -r $(LOWEST)/requirements.txt -e .
+	@touch $@
 
 assignments: $(INSTALLED)
 	$(BIN)/python scripts/build_assignments.py

@@ -157,3 +157,22 @@ def test_a_copy_goes_on_by_itself(n_obj, cut):
     duplicate.add(F[cut:], F[cut:])
     assert np.array_equal(duplicate.X, F[moocore.is_nondominated(F)])
     assert np.array_equal(archive.ids, pc.non_dominated(F[:cut]))
+
+
+@pytest.mark.parametrize("violation", [5e-324, 1e-9, 1e-6])
+@pytest.mark.parametrize("n_constraints", [1, 3])
+def test_the_least_violation_is_infeasible(violation, n_constraints):
+    CV = np.zeros((3, n_constraints))
+    CV[:, -1] = violation, 0.0, -violation
+    archive = pc.Archive(2)
+    archive.add([[0, 0], [1, 2], [2, 1]], CV=CV)
+    assert archive.ids.tolist() == [1, 2]
+
+
+@given(st.lists(st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), max_size=6), max_size=9))
+def test_two_objectives_with_many_ties_can_be_read_after_any_batch(batches):
+    archive, seen = pc.Archive(2), np.empty((0, 2))
+    for batch in batches:
+        archive.add(batch)
+        seen = np.vstack([seen, np.reshape(batch, (-1, 2))])
+        assert archive.ids.tolist() == textbook.non_dominated(seen).tolist()

@@ -1,41 +1,84 @@
+"""The rules of the layout, as `book/contributing.md` states them."""
+
 import ast
+from graphlib import TopologicalSorter
+from importlib import import_module
 from pathlib import Path
 
+import pytest
+
 import prefcore
+from prefcore._kernels.code_files import imported_modules
 
 PACKAGE = Path(prefcore.__file__).parent
-EDGES = ["plots", "tables", "pages", "report", "pymoo", "cli", "notebook", "__main__"]
-# Anything not named here is the core, layer 0.
-LAYER = {
-    "problems": 1,
-    "algorithms": 2,
-    "_search": 2,
-    "__init__": 2,
-    "study": 3,
-    "paper": 4,
-    "beyond": 5,
+TREES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): ast.parse(path.read_bytes())
+    for path in PACKAGE.rglob("*.py")
+    if not {"_retired", "results"} & set(path.relative_to(PACKAGE).parts)
 }
-LAYER["files"] = 1  # a plan may name the file of a front
-LAYER |= dict.fromkeys(EDGES, 6)
-RETIRED = PACKAGE / "_retired"
+EDGES = "plots tables pages report pymoo cli notebook __main__"
+# Each layer imports only from itself and the earlier ones. Whatever is not named is in the first.
+LAYERS = {
+    "prefcore": [
+        "",
+        "problems files",
+        "algorithms",
+        "_search __init__",
+        "study",
+        "paper",
+        "beyond",
+        EDGES,
+    ],
+    "prefcore.study": [
+        *("identity _checks lookup", "problems", "indicators solution_sets", "planning"),
+        *("storage", "running", "statistics", "verdicts __init__"),
+    ],
+}
 
 
-def imported_names(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+def imports(module):
+    """Yield the modules of prefcore that a module takes names from."""
+    for node in ast.walk(TREES[module]):
+        if isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                within = f"{node.module}.{alias.name}"
+                forms = [within, f"{within}.__init__", node.module, f"{node.module}.__init__"]
+                yield from [form for form in forms if form in TREES][:1]
 
 
-def test_imports_point_one_way():
-    upward = [
-        (str(path), name)
-        for path in PACKAGE.rglob("*.py")
-        if RETIRED not in path.parents
-        for name in imported_names(path)
-        if name.startswith("prefcore.")
-        and LAYER.get(name.split(".")[1], 0)
-        > LAYER.get(path.relative_to(PACKAGE).parts[0].removesuffix(".py"), 0)
-    ]
+@pytest.mark.parametrize("package", LAYERS)
+def test_imports_point_one_way(package):
+    places = {name: i for i, names in enumerate(LAYERS[package]) for name in names.split()}
+    layer = {
+        module: places.get(module.removeprefix(f"{package}.").partition(".")[0], 0)
+        for module in TREES
+        if module.startswith(f"{package}.")
+    }
+    upward = [(a, b) for a in layer for b in imports(a) if layer.get(b, 0) > layer[a]]
     assert upward == []
+
+
+def test_no_import_goes_in_a_circle():
+    TopologicalSorter({module: set(imports(module)) for module in TREES}).prepare()
+    assert list(imports("prefcore.study.identity")) == []
+
+
+def test_no_file_reads_the_private_members_of_an_archive_or_a_plan():
+    reads = [
+        (module, ast.unparse(node))
+        for module, tree in TREES.items()
+        if module != "prefcore.study.planning.plan"
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Attribute) and node.attr.startswith("_")
+        if ast.unparse(node.value).lower().endswith(("archive", "plan"))
+    ]
+    assert reads == []
+
+
+def test_a_kernels_cache_follows_every_file_that_it_imports():
+    """The cache finds them through functions and classes, so a file of constants would escape."""
+    with_kernels = [name for name in TREES if "prefcore._kernels.compile" in imports(name)]
+    assert len(with_kernels) > 20
+    for module in with_kernels:
+        followed = imported_modules(import_module(module.removesuffix(".__init__")).__name__)
+        assert {name for name in imports(module) if "__init__" not in name} <= followed, module

@@ -1,6 +1,7 @@
 import errno
 import io
 import os
+import pickle
 import stat
 import tempfile
 import threading
@@ -9,8 +10,10 @@ import numpy as np
 import pytest
 
 import prefcore as pc
+from prefcore import _storage
 from prefcore._storage import NpzFormat, atomic_write, cache_dir
 from prefcore.files import read_solutions
+from prefcore.study import Plan
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs modes, owners and named pipes")
 WRITERS = {
@@ -86,3 +89,14 @@ def test_a_cache_that_cannot_be_made_has_a_private_stand_in(tmp_path, monkeypatc
     assert (spare.parent, stat.S_IMODE(spare.stat().st_mode)) == (tmp_path, 0o700)
     spare.chmod(0o777)
     assert cache_dir() == tmp_path / "file" / "cache"
+
+
+@pytest.mark.parametrize(
+    "make", [lambda: pc.Archive(2), lambda: pc.Optimizer([(0, 1)], [0, 0]), lambda: Plan(runs=1)]
+)
+def test_a_pickle_of_a_later_format_is_refused(make, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(_storage, "PICKLE_VERSION", _storage.PICKLE_VERSION + 1)
+        content = pickle.dumps(make())
+    with pytest.raises(ValueError, match=r"format version 2, .* Upgrade prefcore"):
+        pickle.loads(content)

@@ -1,21 +1,27 @@
 """The one way in which prefcore compiles a function."""
 
-import hashlib
 import logging
-import sys
+import os
+import shutil
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial, wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numba
 from numba.core import event
 
-from prefcore._kernels.accelerator.cache import DiskCache
-from prefcore._kernels.accelerator.linking import Kernel
-from prefcore._kernels.accelerator.parts import PartCache
+from prefcore._kernels.code_files import cache_folders, fingerprint_of
 
-_log = logging.getLogger("prefcore")
+# The accelerator extends classes that any release of numba may change. Add a release only after
+# the tests have passed with it.
+TESTED_NUMBA = ("0.68.",)
+_WANTS_PLAIN = os.environ.get("PREFCORE_PLAIN_NUMBA", "0") not in ("", "0")
+IS_ACCELERATED = numba.__version__.startswith(TESTED_NUMBA) and not _WANTS_PLAIN
+if IS_ACCELERATED:
+    from prefcore._kernels.accelerator import accelerated
+
+_config: Any = numba.config
 
 
 def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
@@ -34,36 +40,48 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
     """
     if function is None:
         return partial(kernel, **options)
+    is_ours = function.__module__.startswith("prefcore.")
+    if _config.DISABLE_JIT:
+        return _refusing(function) if is_ours else function
     options = {"error_model": "numpy"} | options
-    source, module = Path(function.__code__.co_filename), function.__module__
-    # A user's kernel may print, recurse or run in parallel, so it gets all of numba's steps.
-    is_ours = module.startswith("prefcore.") and not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
-    compiled: Any
-    compiled = Kernel(function, {}, options) if is_ours else numba.njit(**options)(function)
-    # A function typed into a notebook or a prompt has no file to keep its machine code beside.
-    if module != "__main__" and source.is_file():
-        # The code of an imported kernel is built in, so a change in its file must miss the cache.
-        fingerprint = hashlib.sha256(source.read_bytes() + _imports_digest(module)).digest()
-        compiled._cache = DiskCache(function, fingerprint)
-        if is_ours:
-            compiled.parts._cache = PartCache(function, fingerprint)
+    if IS_ACCELERATED:
+        compiled = accelerated(function, options, is_ours)
+    else:
+        compiled = _plain(function, options)
+    if is_ours:  # numba would pickle the code, which a later release could not run
+        compiled.__reduce_ex__ = lambda protocol: function.__qualname__
     return compiled
 
 
-@cache
-def _imports_digest(module: str) -> bytes:
-    """Fingerprint the sources of all prefcore modules that `module` takes names from."""
-    seen, waiting = {module}, [module]
-    while waiting:
-        for value in list(getattr(sys.modules.get(waiting.pop()), "__dict__", {}).values()):
-            origin = getattr(value, "__module__", None)
-            if isinstance(origin, str) and origin.startswith("prefcore.") and origin not in seen:
-                seen.add(origin)
-                waiting.append(origin)
-    digest = hashlib.sha256()
-    for name in sorted(seen - {module}):
-        digest.update(Path(sys.modules[name].__file__ or "").read_bytes())
-    return digest.digest()
+def _plain(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """Use numba's own cache. It misses changes in other files, so it gets a folder per version."""
+    options.pop("_nrt", None)  # numba does not document it, and it only saves time
+    source, fingerprint = Path(function.__code__.co_filename), fingerprint_of(function)
+    for parent in cache_folders(source) if fingerprint else ():
+        folder, usual = parent / f"{source.stem}.{fingerprint.hex()[:16]}.numba", _config.CACHE_DIR
+        _config.CACHE_DIR = str(folder)
+        try:
+            compiled = numba.njit(cache=True, **options)(function)
+        except RuntimeError:  # numba can write nowhere
+            continue
+        finally:
+            _config.CACHE_DIR = usual
+        if Path(compiled.stats.cache_path).is_relative_to(folder):
+            for stale in set(parent.glob(f"{source.stem}.*.numba")) - {folder}:
+                shutil.rmtree(stale, ignore_errors=True)
+            return compiled
+    return numba.njit(**options)(function)
+
+
+def _refusing(function: Callable[..., Any]) -> Callable[..., NoReturn]:
+    @wraps(function)
+    def refuse(*arguments: Any, **keywords: Any) -> NoReturn:
+        raise RuntimeError(
+            "prefcore's kernels use vector instructions that only exist in compiled code, so "
+            "unset NUMBA_DISABLE_JIT."
+        )
+
+    return refuse
 
 
 class _CompilationNotice(event.Listener):
@@ -74,7 +92,7 @@ class _CompilationNotice(event.Listener):
     def on_start(self, started: event.Event) -> None:
         if not self.told and started.data["dispatcher"].py_func.__module__.startswith("prefcore."):
             self.told = True
-            _log.warning(
+            logging.getLogger("prefcore").warning(
                 "prefcore: compiling for this machine. It takes some seconds, once per "
                 "installation."
             )

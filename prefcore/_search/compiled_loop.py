@@ -16,7 +16,6 @@ from numba import types
 from numba.extending import is_jitted
 
 from prefcore._kernels.compile import kernel
-from prefcore._search.progress import Report
 from prefcore._search.python_loop import PythonLoop
 from prefcore._search.search import Search
 from prefcore._search.steps import register, scatter
@@ -40,12 +39,13 @@ def run_compiled(python: PythonLoop) -> None:
     if not (has_kernels and search.remaining):
         return
     if isinstance(problem, BuiltinProblem):
-        _run_builtin(search, problem, python.report)
+        _run_builtin(python, problem)
     elif is_jitted(problem) and not python.objectives.vectorized:
         _run_users_function(python)
 
 
-def _run_builtin(search: Search, problem: BuiltinProblem, report: Report) -> None:
+def _run_builtin(python: PythonLoop, problem: BuiltinProblem) -> None:
+    search = python.search
     steps = search.algorithm.breed, search.algorithm.survive, problem.kernel
     loop, addresses = _linked(numba.typeof(search.state), *steps)
     run = partial(loop, search.state, *addresses, problem.parameters, search.signs)
@@ -53,7 +53,7 @@ def _run_builtin(search: Search, problem: BuiltinProblem, report: Report) -> Non
     room = int(min(search.remaining, 4 * _STRETCH)) + search.state.pop_size
     search.archive.table.lend_rows(room, problem.n_var)
     while search.remaining:
-        _turn(search, run, _STRETCH, report)
+        _turn(python, run, _STRETCH)
 
 
 def _run_users_function(python: PythonLoop) -> None:
@@ -68,7 +68,7 @@ def _run_users_function(python: PythonLoop) -> None:
         if stretch < search.state.pop_size:
             python.turn()
         elif evaluate := compiled.as_kernel(objectives.problem, objectives.constraints):
-            _turn(search, partial(_run_guarded, search, evaluate), stretch, python.report)
+            _turn(python, partial(_run_guarded, search, evaluate), stretch)
         else:
             return
         pace = (search.archive.n_added - before) / max(perf_counter() - start, 1e-9)
@@ -91,8 +91,9 @@ def _run_guarded(search: Search, evaluate: Any, *arguments: Any) -> tuple[int, i
             search.checks.warn_of_failure()
 
 
-def _turn(search: Search, run: Run, stretch: int, report: Report) -> None:
+def _turn(python: PythonLoop, run: Run, stretch: int) -> None:
     """Evaluate up to `stretch` candidates. If that is interrupted, archive what is finished."""
+    search = python.search
     before, budget = search.archive.n_added, search.remaining
     count = int(min(search.until_next_duty, stretch))
     X = search.archive.table.lend_rows(count + search.state.pop_size, len(search.state.lower))
@@ -108,7 +109,7 @@ def _turn(search: Search, run: Run, stretch: int, report: Report) -> None:
             rest = slice(kept, int(min(int(np.count_nonzero(CV >= 0)), budget)))
             search.record(X[rest], F[rest], CV[rest])
         raise
-    report(search.archive.n_added - before)
+    python.report(search.archive.n_added - before)
 
 
 @lru_cache(maxsize=256)

@@ -13,7 +13,7 @@ from prefcore._kernels.compile import kernel
 from prefcore.problems.builtin import BuiltinProblem
 from prefcore.problems.regular import RegularDTLZ, bowl, dtlz1, dtlz2
 from prefcore.problems.shaped import ShapedProblem
-from prefcore.problems.shapes import Sphere, _sobol
+from prefcore.problems.shapes import Sphere, sobol
 
 _MOST_DRAWS = 2**21
 
@@ -77,7 +77,7 @@ class DTLZ7(BuiltinProblem):
             return gap @ gap, 2 * (gap[:-1] - gap[-1] * _slope(position))
 
         # Each piece has minima of its own, so descend from the best of many starts.
-        starts = _onto_intervals(_sobol(2**14, self.n_obj - 1), 0.0, 1.0)
+        starts = _onto_intervals(sobol(2**14, self.n_obj - 1), 0.0, 1.0)
         order = np.linalg.norm(self._lift(starts) - ref_point, axis=1).argsort(kind="stable")
         intervals, exact = _intervals(), {"ftol": 1e-15, "gtol": 1e-12}
         ends = [
@@ -96,7 +96,7 @@ class DTLZ7(BuiltinProblem):
     def _region(self, center: np.ndarray, radius: float, n_points: int) -> np.ndarray:
         draws = 16 * n_points
         while draws <= max(_MOST_DRAWS, 256 * n_points):
-            cube = _sobol(draws, self.n_obj)
+            cube = sobol(draws, self.n_obj)
             positions = _onto_intervals(cube[:, 1:], center[:-1] - radius, center[:-1] + radius)
             points = self._lift(positions)
             # A steep part has more area over the same positions, so more of its points stay.

@@ -42,7 +42,7 @@ def rippled_bowl(tail: np.ndarray) -> float:
 
 
 @kernel(_nrt=False)
-def _on_sphere(x: np.ndarray, f: np.ndarray, length: float, exponent: float) -> None:
+def on_sphere(x: np.ndarray, f: np.ndarray, length: float, exponent: float) -> None:
     for j in range(len(f) - 1):
         angle = (x[j] if exponent == 1 else x[j] ** exponent) * math.pi / 2
         f[len(f) - 1 - j] = length * math.sin(angle)
@@ -64,19 +64,19 @@ def dtlz1(x: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> float:
 @kernel(_nrt=False)
 def dtlz2(x: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> float:
     """A spherical front."""
-    _on_sphere(x, f, 1 + bowl(x[len(f) - 1 :]), 1.0)
+    on_sphere(x, f, 1 + bowl(x[len(f) - 1 :]), 1.0)
     return 0.0
 
 
 @kernel(_nrt=False)
 def dtlz3(x: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> float:
     """A spherical front behind many local ones."""
-    _on_sphere(x, f, 1 + rippled_bowl(x[len(f) - 1 :]), 1.0)
+    on_sphere(x, f, 1 + rippled_bowl(x[len(f) - 1 :]), 1.0)
     return 0.0
 
 
 @kernel(_nrt=False)
 def dtlz4(x: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> float:
     """A spherical front that most decision vectors meet near one corner."""
-    _on_sphere(x, f, 1 + bowl(x[len(f) - 1 :]), 100.0)
+    on_sphere(x, f, 1 + bowl(x[len(f) - 1 :]), 100.0)
     return 0.0

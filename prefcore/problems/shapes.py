@@ -37,7 +37,7 @@ class Shape(ABC):
 
     def sample(self, n_points: int) -> np.ndarray:
         """Spread quasi-random points over the whole shape."""
-        return self._anywhere(_sobol(n_points, self.n_obj))
+        return self._anywhere(sobol(n_points, self.n_obj))
 
     def region(self, center: np.ndarray, radius: float, n_points: int) -> np.ndarray:
         """Spread quasi-random points over the part within `radius` of `center`."""
@@ -49,7 +49,7 @@ class Shape(ABC):
 
         draws, normal = 2 * n_points, self._normal(center)
         while draws <= max(_MOST_DRAWS, 8 * n_points):
-            cube = _sobol(draws, self.n_obj)
+            cube = sobol(draws, self.n_obj)
             # A small region is best hit from its center, a large one from the whole shape.
             near = self._along(center, radius, cube[:, :1], _directions(normal, cube[:, 1:]))
             for points in (near, self._anywhere(cube)):
@@ -136,7 +136,7 @@ class Sphere(Shape):
         return points / np.linalg.norm(points, axis=1, keepdims=True)
 
 
-def _sobol(count: int, dimensions: int) -> np.ndarray:
+def sobol(count: int, dimensions: int) -> np.ndarray:
     """Return unscrambled Sobol' points, moved off the cube's faces and middle planes."""
     from scipy.stats.qmc import Sobol
 

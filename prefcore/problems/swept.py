@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from prefcore.problems.shapes import _sobol
+from prefcore.problems.shapes import sobol
 
 _MOST_DRAWS = 2**18
 
@@ -68,7 +68,7 @@ class Swept:
 
     def nearest(self, point: np.ndarray) -> np.ndarray:
         """Return the front's point nearest to `point`."""
-        starts = self._draw(_sobol(2**13, self.n_obj - 1), np.zeros(self.n_obj), np.inf)[0]
+        starts = self._draw(sobol(2**13, self.n_obj - 1), np.zeros(self.n_obj), np.inf)[0]
         order = np.linalg.norm(_join(starts) - point, axis=1).argsort(kind="stable")
         # Each bulge has a minimum of its own. On a single curve, one step finds the lowest.
         count = 1 if self.n_obj == 2 else 16
@@ -88,7 +88,7 @@ class Swept:
         draws = n_points
         while draws < max(_MOST_DRAWS, 4 * n_points):
             draws *= 4
-            cube = _sobol(draws, self.n_obj)
+            cube = sobol(draws, self.n_obj)
             points, area = draw(cube[:, :-1])
             # A draw stays with a chance in proportion to the area that it stands for.
             if len(hits := points[cube[:, -1] * area.max() < area]) >= n_points:

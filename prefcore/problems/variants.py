@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from prefcore._kernels.compile import kernel
-from prefcore.problems.regular import RegularDTLZ, _on_sphere, dtlz2
+from prefcore.problems.regular import RegularDTLZ, dtlz2, on_sphere
 from prefcore.problems.sampled import SampledProblem
-from prefcore.problems.shapes import Simplex, _sobol
+from prefcore.problems.shapes import Simplex, sobol
 
 
 class Relandscaped(RegularDTLZ):
@@ -37,7 +37,7 @@ class ConvexDTLZ2(SampledProblem):
 
     @cached_property
     def _points(self) -> np.ndarray:
-        cube = _sobol(2**19, self.n_obj + 1)
+        cube = sobol(2**19, self.n_obj + 1)
         shares = 2 * Simplex(self.n_obj)._anywhere(cube[:, 1:])
         roots = shares[:, :-1] + 1e-300
         # Where squaring stretches the simplex more, more of its points stay.
@@ -60,7 +60,7 @@ def shifted(x: np.ndarray, f: np.ndarray, optimum: np.ndarray) -> float:
     g = 0.0
     for i, value in enumerate(x[len(f) - 1 :]):
         g += (value - optimum[i]) ** 2
-    _on_sphere(x, f, 1 + g, 1.0)
+    on_sphere(x, f, 1 + g, 1.0)
     return 0.0
 
 
@@ -70,7 +70,7 @@ def rippled(x: np.ndarray, f: np.ndarray, optimum: np.ndarray) -> float:
     g = 0.0
     for i, value in enumerate(x[len(f) - 1 :]):
         g += 1 + (value - optimum[i]) ** 2 - math.cos(20 * math.pi * (value - optimum[i]))
-    _on_sphere(x, f, 1 + 100 * g, 1.0)
+    on_sphere(x, f, 1 + 100 * g, 1.0)
     return 0.0
 
 
@@ -83,7 +83,7 @@ def rotated(x: np.ndarray, f: np.ndarray, parameters: np.ndarray) -> float:
         for i, value in enumerate(tail):
             along += parameters[row * len(tail) + i] * (value - parameters[i])
         g += along**2
-    _on_sphere(x, f, 1 + g, 1.0)
+    on_sphere(x, f, 1 + g, 1.0)
     return 0.0
 
 
@@ -93,7 +93,7 @@ def linked(x: np.ndarray, f: np.ndarray, optimum: np.ndarray) -> float:
     g = 0.0
     for i, value in enumerate(x[len(f) - 1 :]):
         g += (value - 0.5 - 0.35 * math.sin(2 * math.pi * (x[i % (len(f) - 1)] + optimum[i]))) ** 2
-    _on_sphere(x, f, 1 + g, 1.0)
+    on_sphere(x, f, 1 + g, 1.0)
     return 0.0
 
 
@@ -104,7 +104,7 @@ def valley(x: np.ndarray, f: np.ndarray, optimum: np.ndarray) -> float:
     for i in range(len(tail) - 1):
         this, following = 1 + 4 * (tail[i] - optimum[i]), 1 + 4 * (tail[i + 1] - optimum[i + 1])
         g += (following - this**2) ** 2 + (1 - this) ** 2 / 100
-    _on_sphere(x, f, 1 + g, 1.0)
+    on_sphere(x, f, 1 + g, 1.0)
     return 0.0
 
 
@@ -116,7 +116,7 @@ def fenced(x: np.ndarray, f: np.ndarray, optimum: np.ndarray) -> float:
         gap = value - optimum[i]
         g += gap**2 + gap / 5
         even, odd = (even, odd + gap) if i % 2 else (even + gap, odd)
-    _on_sphere(x, f, 1 + g, 1.0)
+    on_sphere(x, f, 1 + g, 1.0)
     return max(-even, 0.0) + max(-odd, 0.0)
 
 

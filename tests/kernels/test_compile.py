@@ -1,4 +1,3 @@
-import gc
 import os
 import pickle
 import shutil
@@ -12,7 +11,7 @@ import pytest
 
 import prefcore
 from prefcore._kernels.compile import kernel
-from prefcore._kernels.lanes import WIDTH, exp, load, padded, store
+from prefcore._kernels.lanes import WIDTH, exp, load, store
 from prefcore._kernels.random import bits, shuffle, stream
 
 
@@ -41,7 +40,9 @@ def test_compilation_is_announced_paid_once_and_follows_other_files(tmp_path):
     code = "import prefcore as pc; pc.optimize(pc.dtlz(2), [0, 0, 0], 'R-MEAD2', max_evals=200)"
     assert python(code, tmp_path).stderr.count("compiling") == 1
     assert python(code, tmp_path).stderr == ""
-    compiled = {path.name.split(".")[0] for path in package.rglob("*.code")}
+    compiled = {
+        path.name.split(".")[0] for path in package.rglob("*") if path.suffix in (".code", ".nbc")
+    }
     assert "rmead2" in compiled
     assert not {"pbea", "nums", "ref_nsga2"} & compiled
 
@@ -78,22 +79,6 @@ def test_a_kernel_does_the_same_as_a_part_of_a_users_function():
     shuffle(stream(0), whole, 5)
     shuffled(stream(0), part)
     assert part.tolist() == whole.tolist() != list(range(20))
-
-
-def test_a_constant_argument_is_not_compiled_for():
-    assert kernel(lambda: padded(1, 2, 0.0).size + padded(3, 20, 0.0).size)() == 7 * WIDTH
-    assert padded.parts.signatures == [(numba.int64, numba.int64, numba.float64)]
-
-
-@pytest.mark.parametrize("collecting", [False, True])
-def test_a_failed_compilation_leaves_the_garbage_collector_as_it_was(collecting):
-    (gc.enable if collecting else gc.disable)()
-    try:
-        with pytest.raises(numba.TypingError):
-            bits(1.5)
-        assert gc.isenabled() == collecting
-    finally:
-        gc.enable()
 
 
 def test_a_kernel_is_pickled_by_name():

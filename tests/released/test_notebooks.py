@@ -33,6 +33,8 @@ def test_a_released_notebook_runs(path, tmp_path, this_environments_kernel):
     parameters = {name: value for name, value in SMALL.items() if name in names}
     if path.stem == "beyond_irregular":
         parameters["n_obj"] = [2, 8]  # beyond the paper's reference points
+    if path.stem == "beyond_regions":
+        parameters["n_obj"] = 2  # one number, and no list
     done = papermill.execute_notebook(
         path,
         None,

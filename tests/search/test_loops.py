@@ -254,3 +254,26 @@ def test_constraints_as_an_objective(inner):
     archive = pc.optimize(problem, **RUN | {"ref_point": [0, 1, 1]}).archive
     out = problem.evaluate(archive.X, return_values_of=["F", "G", "H"], return_as_dictionary=True)
     np.testing.assert_array_equal(archive.F, out["F"])
+
+
+@both_kinds
+def test_the_least_violation_is_infeasible_in_a_search_too(algorithm):
+    options = {"bounds": BOX, "constraints": lambda x: 5e-324 * float(x[0] < 0.5), **RUN}
+    assert pc.optimize(tradeoff, algorithm=algorithm, **options).archive.X[:, 0].min() >= 0.5
+
+
+def test_a_reused_list_is_harmless():
+    kept = []
+
+    def thrifty(x):
+        kept[:] = tradeoff(x)
+        return kept
+
+    assert_same(pc.optimize(thrifty, bounds=BOX, **RUN), pc.optimize(tradeoff, bounds=BOX, **RUN))
+
+
+def test_a_function_can_end_the_search_with_stop_iteration():
+    allowed = iter(range(50))
+    with pytest.raises(StopIteration) as caught:
+        pc.optimize(lambda x: (next(allowed), x[0]), bounds=BOX, **RUN)
+    assert caught.value.partial_result.n_evals == 50

@@ -20,6 +20,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
 from prefcore import _storage
+from prefcore._kernels.code_files import cache_folders, short_digest
 
 _SEAL_SIZE = hashlib.sha256().digest_size
 
@@ -77,18 +78,9 @@ class DiskCache(NullCache):
 
     def _paths(self, sig: Any, target_context: Any) -> Iterator[Path]:
         """Yield the places for a file, in order of preference."""
-        function, folder = self._function, self._source.parent
+        function = self._function
         cells = serialize.dumps([cell.cell_contents for cell in function.__closure__ or ()])
         platform = target_context.codegen().magic_tuple(), numba.__version__, sys.version
-        variant = _short_digest(function.__code__.co_firstlineno, cells, sig, platform)
+        variant = short_digest(function.__code__.co_firstlineno, cells, sig, platform)
         name = f"{self._source.stem}.{function.__name__.strip('<>')}.{variant}.{self.suffix}"
-        elsewhere = Path(f"{folder.name}_{_short_digest(str(folder))}", name)
-        if chosen := numba.config.CACHE_DIR:  # type: ignore[attr-defined]
-            yield chosen / elsewhere
-        else:
-            yield folder / "__pycache__" / name
-            yield _storage.cache_dir() / "compiled" / elsewhere
-
-
-def _short_digest(*values: Any) -> str:
-    return hashlib.sha256(ascii(values).encode()).hexdigest()[:16]
+        return (folder / name for folder in cache_folders(self._source))

@@ -7,7 +7,6 @@ optimized and made into machine code: a *whole*.
 """
 
 import gc
-import sys
 from functools import partial
 from typing import Any
 
@@ -23,8 +22,6 @@ from prefcore._kernels.accelerator.parts import Parts
 
 class Kernel(CPUDispatcher):
     """What `numba.njit` returns, except that compiled callers get a part. It cannot recurse."""
-
-    __qualname__: str
 
     def __init__(self, function: Any, locals: Any, options: dict[str, Any]) -> None:
         # Left unset, _nrt would be that of whichever caller happens to be compiled first.
@@ -51,15 +48,6 @@ class Kernel(CPUDispatcher):
         finally:
             if was_collecting:
                 gc.enable()
-
-    # CPython maps and unmaps memory whenever a call crosses the end of a block of frames, which can
-    # cost a tenth of a compilation. After one huge frame, the rest of its block holds all others.
-    compile.__code__ = compile.__code__.replace(co_stacksize=2**15)
-
-    def __reduce__(self) -> Any:
-        """Pickle a kernel by its name, as a function is."""
-        is_global = getattr(sys.modules[self.__module__], self.__qualname__, None) is self
-        return self.__qualname__ if is_global else super().__reduce__()
 
 
 class _Wrapping(Compiler):

@@ -280,7 +280,8 @@ def _read_file(path: Path) -> tuple[pa.Table, list[Any]]:
 def _from_version_1(table: pa.Table) -> pa.Table:
     """Version 1 knew one indicator, and named the column of values after it."""
     names = pa.DictionaryArray.from_arrays(np.zeros(len(table), np.int32), [DEFAULT_INDICATOR])
-    return table.rename_columns({DEFAULT_INDICATOR: "value"}).add_column(5, "indicator", names)
+    columns = ["value" if name == DEFAULT_INDICATOR else name for name in table.column_names]
+    return table.rename_columns(columns).add_column(5, "indicator", names)
 
 
 def _in_order(table: pa.Table) -> pa.Table:

@@ -139,3 +139,15 @@ def test_an_incomplete_problem_is_left_out_with_a_warning():
 def test_bad_tables_are_refused(spoil, message):
     with pytest.raises(ValueError, match=message):
         mean_bands(spoil(table({8: [1, 2]}, "pop_size")))
+
+
+@pytest.mark.parametrize(
+    ("of", "values", "same_runs"),
+    [("evaluations", (100, 200), True), ("radius", (0.1, 0.2), True), ("pop_size", (8, 20), False)],
+)
+def test_budgets_and_radii_are_resampled_in_pairs_and_sizes_are_not(of, values, same_runs):
+    scores = np.random.default_rng(0).lognormal(size=15)
+    results = table({values[0]: scores, values[1]: scores / 2}, of)
+    (row,) = compare(results, of, values[0]).itertuples()
+    # In pairs, every resample has exactly the ratio of each run.
+    assert np.allclose([row.low, row.high], 0.5) == same_runs

@@ -12,7 +12,9 @@ import numba
 import pytest
 
 import prefcore
+from prefcore._kernels.compile import IS_ACCELERATED
 
+pytestmark = pytest.mark.skipif(not IS_ACCELERATED, reason="numba is used as it is")
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and limits")
 # This compiles a kernel that Python calls, and those that it calls in turn.
 PROGRAM = "import prefcore as pc; print(pc.igd([[0, 0]], [[3, 4]]))"

@@ -1,0 +1,53 @@
+import gc
+import os
+import subprocess
+import sys
+
+import numba
+import pytest
+
+from prefcore._kernels.compile import IS_ACCELERATED, kernel
+from prefcore._kernels.lanes import WIDTH, padded
+from prefcore._kernels.random import bits
+
+pytestmark = pytest.mark.skipif(not IS_ACCELERATED, reason="numba is used as it is")
+SCRIPT = """
+import numba, numpy as np
+from prefcore._kernels.geometry import extent
+
+points = np.eye(2)
+extent.parts.compile((numba.typeof(points),))
+print(extent(points)[1])
+"""
+
+
+def test_a_process_that_translated_a_kernel_itself_can_load_anothers_machine_code(tmp_path):
+    """Two processes that start at once do this, and give the kernel the same inner name."""
+    for _ in range(2):
+        done = subprocess.run(
+            [sys.executable, "-c", SCRIPT],
+            env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)},
+            capture_output=True,
+            text=True,
+        )
+        assert done.stdout == "[1. 1.]\n", done.stderr
+        parts = list(tmp_path.rglob("*.part"))
+        assert parts
+        for path in parts:
+            path.unlink()
+
+
+def test_a_constant_argument_is_not_compiled_for():
+    assert kernel(lambda: padded(1, 2, 0.0).size + padded(3, 20, 0.0).size)() == 7 * WIDTH
+    assert padded.parts.signatures == [(numba.int64, numba.int64, numba.float64)]
+
+
+@pytest.mark.parametrize("collecting", [False, True])
+def test_a_failed_compilation_leaves_the_garbage_collector_as_it_was(collecting):
+    (gc.enable if collecting else gc.disable)()
+    try:
+        with pytest.raises(numba.TypingError):
+            bits(1.5)
+        assert gc.isenabled() == collecting
+    finally:
+        gc.enable()
