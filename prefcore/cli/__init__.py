@@ -36,7 +36,7 @@ _FLAGS = {
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
-        super().__init__(**{"allow_abbrev": False, **settings})
+        super().__init__(allow_abbrev=False, **settings)
         # argparse would take the value in `--ref -0.5,1e-3` for an unknown flag.
         self._negative_number_matcher = re.compile(r"-\.?\d")
 

@@ -84,7 +84,8 @@ def describe_units(solutions: "SolutionFile", options: dict[str, Any], ranges: A
 def describe_selection(
     solutions: "SolutionFile", found: "Selection", options: dict[str, Any]
 ) -> Iterator[str]:
-    """Yield the account of `explain_selection`, which was called with `options`."""
+    """Yield the account of the file and of `explain_selection`, which was called with `options`."""
+    yield from describe_file(solutions)
     table, has_wish = NamedRows(solutions), len(found.centers) > 0
     left_out = found.ties[~np.isin(found.ties[:, 0], found.rows)]
     shortfall = ""

@@ -5,6 +5,7 @@ import io
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from prefcore.cli import _shared
@@ -41,9 +42,7 @@ def _read_like(first: "SolutionFile", name: str, arguments: argparse.Namespace) 
 
     source, n_obj = _rereadable(name), len(first.objectives)
     if _has_names(first):
-        maximized = [
-            each for each, flag in zip(first.objectives, first.maximize, strict=True) if flag
-        ]
+        maximized = list(compress(first.objectives, first.maximize))
         with suppress(ColumnError):
             flags = _changed(arguments, objectives=first.objectives, maximize=maximized)
             return _shared.read(source(), flags, n_obj)
@@ -56,7 +55,7 @@ def _read_like(first: "SolutionFile", name: str, arguments: argparse.Namespace) 
                 "columns the same names in all files."
             )
         warnings.warn(f"In {name}, {theirs} are taken for {ours}, in this order.", stacklevel=1)
-    if list(file.maximize) != list(first.maximize):
+    if file.maximize != first.maximize:
         raise ValueError(
             f"--maximize picks other objectives in {name} than in the first file. Give the files "
             "the same columns."

@@ -42,10 +42,7 @@ def _prefpp(arguments: argparse.Namespace) -> None:
     options = {"k": k, "radius": arguments.roi_radius, "maximize": solutions.maximize}
     options |= {name: getattr(arguments, name) for name in ("scale", "normalize", "seed")}
     selection = explain_selection(_messages.NamedRows(solutions), ref_point, **options)
-    _messages.tell(
-        *_messages.describe_file(solutions),
-        *_messages.describe_selection(solutions, selection, options),
-    )
+    _messages.tell(*_messages.describe_selection(solutions, selection, options))
     text = "".join(",".join(map(repr, f)) + "\n" for f in solutions.F[selection.rows].tolist())
     if output == "-":
         sys.stdout.write(text)

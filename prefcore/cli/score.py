@@ -171,7 +171,7 @@ def _targets(
     if arguments.front is None:
         _messages.tell(*account, _messages.describe_units(first, options, None))
         union = np.vstack([file.F for file in files.values()])
-        _warn(_far_values(first, union, options))
+        _warn_if_far(first, union, options)
         if _scale(options, union) is None:
             # The last sentence would advise --normalize, which needs a front.
             _warn(each.partition(" If you know")[0] for each in unequal_ranges(union))
@@ -183,7 +183,7 @@ def _targets(
         *front.notes,
         _messages.describe_units(first, options, extent(front.F)[1]),
     )
-    _warn(_far_values(front, front.F, options))
+    _warn_if_far(front, front.F, options)
     if options["normalize"]:
         findings = outliers(_messages.NamedRows(front), front.F, np.arange(len(front)))
         _warn(f"In the front, {each}. Give --scale, not --normalize." for each in findings)
@@ -194,11 +194,9 @@ def _scale(options: dict[str, Any], points: np.ndarray) -> np.ndarray | None:
     return as_units(options["radius"], options["scale"], options["normalize"], points.shape[1])[1]
 
 
-def _far_values(file: "SolutionFile", points: np.ndarray, options: dict[str, Any]) -> list[str]:
+def _warn_if_far(file: "SolutionFile", points: np.ndarray, options: dict[str, Any]) -> None:
     wishes, signs = np.array(options["ref_point"] or []), np.where(options["maximize"], -1, 1)
-    return list(
-        far_values(_messages.NamedRows(file), points, wishes, signs, _scale(options, points))
-    )
+    _warn(far_values(_messages.NamedRows(file), points, wishes, signs, _scale(options, points)))
 
 
 def _warn(doubts: Iterable[str]) -> None:

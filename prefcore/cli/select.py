@@ -62,10 +62,7 @@ def _select(arguments: argparse.Namespace) -> None:
     selection = explain_selection(_messages.NamedRows(solutions), **options)
     if arguments.plot is not None:
         _plot(solutions, selection, options["ref_point"], arguments.plot)
-    _messages.tell(
-        *_messages.describe_file(solutions),
-        *_messages.describe_selection(solutions, selection, options),
-    )
+    _messages.tell(*_messages.describe_selection(solutions, selection, options))
     target = sys.stdout.buffer if arguments.output == "-" else arguments.output
     extra = _explanation(selection) if arguments.explain else None
     if count := solutions.write(target, selection.rows, extra=extra, verbatim=arguments.verbatim):

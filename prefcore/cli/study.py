@@ -133,9 +133,8 @@ def _report(arguments: argparse.Namespace) -> None:
     folder = _folder(arguments.folder)
     results = read_results(folder, partial=arguments.partial)
     # A shipped study's folder is inside the package, which is no place for a report.
-    name = "report" + f"-{arguments.indicator}".replace(":", "-") * (
-        arguments.indicator != _DEFAULT
-    )
+    name = "report" if arguments.indicator == _DEFAULT else f"report-{arguments.indicator}"
+    name = name.replace(":", "-")
     beside = folder / name if folder == Path(arguments.folder) else Path(name)
     out = Path(arguments.out or beside)
     files = write_report(results, out, indicator=arguments.indicator)

@@ -111,18 +111,8 @@ class ParquetTable(InputTable):
                 first += len(batch)
 
     def scan(self, columns: Sequence[int]) -> Iterator[Block]:
-        from pyarrow import types
-
         for places, batch in self._batches():
-            yield (
-                places,
-                [
-                    cells.to_numpy(zero_copy_only=False)
-                    if types.is_floating(cells.type) or types.is_integer(cells.type)
-                    else cells.to_pylist()
-                    for cells in map(batch.column, columns)
-                ],
-            )
+            yield places, [_cells(batch.column(j)) for j in columns]
 
     def fetch(self, places: Sequence[int]) -> list[Row]:
         wanted = np.asarray(places, dtype=int)
@@ -133,6 +123,14 @@ class ParquetTable(InputTable):
             part = batch.take(wanted[(wanted >= span.start) & (wanted < span.stop)] - span.start)
             rows += map(list, zip(*map(_values, part.columns), strict=True))
         return rows
+
+
+def _cells(column: Any) -> Any:
+    from pyarrow import types
+
+    if types.is_floating(column.type) or types.is_integer(column.type):
+        return column.to_numpy(zero_copy_only=False)
+    return column.to_pylist()
 
 
 def _values(column: Any) -> list[Any]:

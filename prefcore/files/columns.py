@@ -96,11 +96,7 @@ def find_objectives(table: InputTable, n_obj: int | None) -> list[int]:
     """Return the objectives' columns if there is only one sensible choice; otherwise ask."""
     names = [fold(name) for name in table.names]
     numeric = [j for j in range(table.width) if any(is_number(row[j]) for row in table.sample)]
-    failed = [
-        j
-        for j in range(table.width)
-        if j not in numeric and all(is_missing(row[j]) for row in table.sample)
-    ]
+    failed = [j for j in range(table.width) if all(is_missing(row[j]) for row in table.sample)]
     if table.header and names[0] in ("", "unnamed:0") and _is_index(table):
         numeric = [j for j in numeric if j]
     numbered = sorted(

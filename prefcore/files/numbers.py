@@ -178,12 +178,14 @@ def find_decimal_mark(table: InputTable, columns: Sequence[int]) -> str:
         for cell in row
         if isinstance(cell, str) and len(marks := marks_that_fit(cell)) == 1
     }
-    if doubt is not None and len(hints) != 1:
+    if len(hints) == 1:
+        return hints.pop()
+    if doubt is not None:
         raise ValueError(
             f"the {doubt} may be a decimal mark or separate thousands. Say which with "
             "--decimal comma or --decimal point."
         )
-    return hints.pop() if len(hints) == 1 else "."
+    return "."
 
 
 def _marked_cells(table: InputTable, columns: Sequence[int]) -> Iterator[tuple[int, str]]:

@@ -130,8 +130,10 @@ def _keyed_twice(top: dict[str, dict[str, Any]], notes: list[str]) -> list[Any]:
         kinds = ({isinstance(v, str) for v in p.values() if v is not None} for p in parts.values())
         return any(len(kind) > 1 for kind in kinds)
 
-    if all(map(str.isdecimal, inner)) or all(map(str.isdecimal, top)):
-        rows = turned if all(map(str.isdecimal, inner)) else top
+    if all(map(str.isdecimal, inner)):
+        rows = turned
+    elif all(map(str.isdecimal, top)):
+        rows = top
     elif mixes_types(top) != mixes_types(turned):
         rows = top if mixes_types(top) else turned
     else:

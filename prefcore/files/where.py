@@ -26,7 +26,7 @@ _SPELLINGS = {"=": "==", "<>": "!=", "~=": "!=", "≠": "!=", "≤": "<=", "≥"
 _SIGN = r"[!~]=|[<>=≤≥≠]"
 # Either side may be in quotes, and must be if it holds a comparison's sign.
 _SIDE = rf"""\s*("[^"]*"|'[^']*'|`[^`]*`|(?:(?!{_SIGN}).)*)\s*"""
-_LIMIT = re.compile(_SIDE + f"({'|'.join([*COMPARISONS, '<>', *_SPELLINGS])})" + _SIDE)
+_LIMIT = re.compile(_SIDE + f"({'|'.join([*COMPARISONS, *_SPELLINGS])})" + _SIDE)
 _LIST = re.compile(r"\[.*\]|\(.*,.*\)", re.DOTALL)
 LISTED_NUMBER = re.compile(r"(?<![\w.])[+-]?(?:\d+\.?\d*(?:[eE][+-]?\d+)?|inf|nan)")
 

@@ -85,7 +85,7 @@ class Excerpt:
 def check_distinct(output: PathLike, source: PathLike | int) -> None:
     """Refuse an output that is the input, by whatever link. `source` may be a file descriptor."""
     try:
-        same = os.path.isfile(output) and os.path.samestat(os.stat(output), os.stat(source))
+        same = os.path.isfile(output) and os.path.samefile(output, source)
     except OSError:
         return
     if same:
