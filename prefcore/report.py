@@ -17,7 +17,7 @@ from prefcore.plots.curves import plot_curves
 from prefcore.plots.ranks import plot_wins
 from prefcore.plots.ratios import plot_ratios
 from prefcore.study import find_indicator, statistics
-from prefcore.study.statistics.tidy import INSTANCE, KEYS, ORIGIN, SCORE
+from prefcore.study.statistics.tidy import INSTANCE, KEYS, ORIGIN, SCORE, keys_in
 from prefcore.tables import Table, best_size_table, ranking_table, sets_table
 from prefcore.tables.study import direction_note
 
@@ -112,7 +112,7 @@ def _sets(results: pd.DataFrame, indicator: str) -> Iterator[Exhibit]:
         caption = f"Mean {label} of the three solution sets: {_describe(setting)}."
         yield "sets", setting, sets_table(rows, caption)
         if setting["evaluations"] == sets["evaluations"].max():
-            runs = results.merge(rows[[key for key in KEYS if key in rows]])
+            runs = results.merge(rows[keys_in(rows)])
             comparison = statistics.compare(runs, "solution_set", "POP", indicator=indicator)
             yield "set-ratios", setting, plot_ratios(comparison, "solution_set", "algorithm", "POP")
 
@@ -126,16 +126,10 @@ def _population_sizes(results: pd.DataFrame, indicator: str) -> Iterator[Exhibit
     caution = basis + _caution(contested)
     for setting, rows in _groups(ranks, ["solution_set", "radius"]):
         best, about = statistics.winners(rows, ties=True), _describe(setting)
-        yield (
-            "best-size",
-            setting,
-            best_size_table(best, f"Best population size: {about}.{caution}"),
-        )
-        yield (
-            "size-rankings",
-            setting,
-            ranking_table(best, f"Population sizes ranked: {about}.{basis}"),
-        )
+        caption = f"Best population size: {about}.{caution}"
+        yield "best-size", setting, best_size_table(best, caption)
+        caption = f"Population sizes ranked: {about}.{basis}"
+        yield "size-rankings", setting, ranking_table(best, caption)
         yield "size-wins", setting, plot_wins(rows)
     for setting, rows in _groups(ranks, ["solution_set", "algorithm"]):
         if rows["radius"].nunique() > 1:
@@ -179,7 +173,7 @@ def _caution(results: pd.DataFrame) -> str:
 
 def _with_choice(results: pd.DataFrame, of: str) -> pd.DataFrame:
     """Keep the settings in which `of` takes more than one value."""
-    by = [key for key in KEYS if key in results and key != of]
+    by = [key for key in keys_in(results) if key != of]
     return results[results.groupby(by, observed=True)[of].transform("nunique") > 1]
 
 

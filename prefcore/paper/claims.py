@@ -164,11 +164,8 @@ def _rq2(best: pd.DataFrame) -> list[Claim]:
 
 def _rq3(best: pd.DataFrame) -> list[Claim]:
     keys = ["algorithm", "n_obj", "evaluations", "radius"]
-    size, sizes, usual = (
-        best[_has_winner(best)].set_index(keys)["best"].sort_index(),
-        _sizes_tried(best),
-        USUAL_POP_SIZE,
-    )
+    size = best[_has_winner(best)].set_index(keys)["best"].sort_index()
+    sizes, usual = _sizes_tried(best), USUAL_POP_SIZE
     least, most = ({key: end(best[key]) for key in keys[1:]} for end in (np.min, np.max))
 
     def movement(holding: str) -> pd.Series:

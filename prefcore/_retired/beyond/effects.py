@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from prefcore.study.statistics import compare
-from prefcore.study.statistics.samples import interval
+from prefcore.study.statistics.comparisons import pool_cases
 from prefcore.study.verdicts import UNTESTED, Standard
 
 # With fewer runs the signed-rank test can find nothing, so no claim is judged.
@@ -40,11 +40,7 @@ class Effect:
     @classmethod
     def of(cls, contrasts: pd.DataFrame) -> "Effect":
         """Pool rows of `contrast`. They must come from different searches."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            pooled = float(np.exp(np.log(contrasts["ratio"].to_numpy(float)).mean()))
-            draws = np.exp(np.log(np.stack(contrasts["draws"].tolist())).mean(axis=0))
-        better, worse = (int((contrasts["mark"] == sign).sum()) for sign in "+-")
-        return cls(pooled, *interval(draws), better, worse, len(contrasts))
+        return cls(**pool_cases(contrasts), cases=len(contrasts))
 
     def __str__(self) -> str:
         return f"{factor(self.ratio)} (95% interval {factor(self.low)} to {factor(self.high)})"

@@ -238,20 +238,21 @@ def pool(comparison: pd.DataFrame, by: str | Sequence[str]) -> pd.DataFrame:
             f"Some means of {indicator} are negative, and have no ratio to pool. Count the marks,"
             " or use rank."
         )
-
-    def pooled(cases: pd.DataFrame) -> dict[str, Any]:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            overall = np.exp(np.log(cases["ratio"].to_numpy(float)).mean())
-            low, high = interval(np.exp(np.log(np.stack(cases["draws"].tolist())).mean(axis=0)))
-        better, worse = ((cases["mark"] == sign).sum() for sign in "+-")
-        return {"ratio": overall, "low": low, "high": high, "better": better, "worse": worse}
-
     groups = comparison.groupby(require_columns(comparison, by), sort=False)
     sizes = groups.size()
     columns = ["ratio", "low", "high", "better", "worse"]
-    table = pd.DataFrame([pooled(cases) for _, cases in groups], sizes.index, columns)
+    table = pd.DataFrame([pool_cases(cases) for _, cases in groups], sizes.index, columns)
     origin = with_origin(sizes.index.to_frame(), comparison, indicator)
     return table.assign(cases=sizes).join(origin.drop(columns=sizes.index.names))
+
+
+def pool_cases(cases: pd.DataFrame) -> dict[str, Any]:
+    """Return one row of `pool`: the ratio, its interval and the counts of the marks."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        overall = float(np.exp(np.log(cases["ratio"].to_numpy(float)).mean()))
+        low, high = interval(np.exp(np.log(np.stack(cases["draws"].tolist())).mean(axis=0)))
+    better, worse = (int((cases["mark"] == sign).sum()) for sign in "+-")
+    return {"ratio": overall, "low": low, "high": high, "better": better, "worse": worse}
 
 
 def compare_sets(

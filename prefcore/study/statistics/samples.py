@@ -200,10 +200,10 @@ def check_analysis(
     Traceback (most recent call last):
     ValueError: test: expected 'rank-sum' or 'signed-rank', got 't-test'.
     """
-    given = {"statistic": "mean" if callable(statistic) else statistic, "test": test}
-    known = [*_STATISTICS], [*_TESTS], _CORRECTIONS
-    for (name, value), allowed in zip(
-        (given | {"correction": correction}).items(), known, strict=True
+    for name, value, allowed in (
+        ("statistic", "mean" if callable(statistic) else statistic, [*_STATISTICS]),
+        ("test", test, [*_TESTS]),
+        ("correction", correction, _CORRECTIONS),
     ):
         if value not in allowed:
             raise ValueError(f"{name}: expected {' or '.join(map(repr, allowed))}, got {value!r}.")

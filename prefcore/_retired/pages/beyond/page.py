@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -15,7 +16,7 @@ from prefcore.plots.regions import plot_regions
 from prefcore.problems import BuiltinProblem, get_problem
 from prefcore.study import Plan, get_results
 from prefcore.tables import Cell, Table, verdict_table
-from prefcore.tables.verdicts import verdict_cell
+from prefcore.tables.verdicts import verdict_grid
 
 # A ratio must be this far from 1, with all its interval on that side, to be shaded.
 _NOTABLE = 1.05
@@ -127,25 +128,13 @@ def effect_table(contrasts: pd.DataFrame, rows: str, columns: str, caption: str)
 
 def side_by_side(judged: Mapping[str, pd.DataFrame], caption: str) -> Table:
     """Show the verdicts on the paper's claims, a column for each body of results."""
-    first = next(iter(judged.values()))
-    table = pd.DataFrame({"Claim": list(first["claim"] + ". " + first["statement"])})
-    for title, frame in judged.items():
-        table[title] = [
-            verdict_cell(
-                row.verdict, _unbroken(f"{row.agreeing} of {row.cases}") if row.cases else ""
-            )
-            for row in frame.itertuples()
-        ]
-    return Table.from_frame(table, caption, "Under each verdict: the cases that agree.")
-
-
-def _unbroken(text: str) -> str:
-    return text.replace(" ", "\N{NO-BREAK SPACE}")
+    return replace(verdict_grid(judged, caption), note="Under each verdict: the cases that agree.")
 
 
 def _effect_cell(effect: Effect) -> Cell:
     good = effect.ratio <= 1 / _NOTABLE and effect.high < 1
     bad = effect.ratio >= _NOTABLE and effect.low > 1
     spread = f"{factor(effect.low)}\N{WORD JOINER}–\N{WORD JOINER}{factor(effect.high)}"
-    note = f"{spread}; {_unbroken(f'+{effect.better} −{effect.worse} of {effect.cases}')}"
+    counts = f"+{effect.better} −{effect.worse} of {effect.cases}"
+    note = f"{spread}; " + counts.replace(" ", "\N{NO-BREAK SPACE}")
     return Cell(factor(effect.ratio), "good" if good else "bad" if bad else "", note)
