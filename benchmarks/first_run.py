@@ -30,10 +30,10 @@ print(minimize(problem, algorithm, ("n_eval", 50_000), seed=0).F)
 ALGORITHMS = ("R-NSGA-II", "auto")
 
 
-def cold_seconds(script: str, *arguments: str) -> float:
+def cold_seconds(script: str, *arguments: str, **variables: str) -> float:
     """Time a whole process by the clock, with nothing compiled beforehand."""
     with tempfile.TemporaryDirectory() as cache:
-        environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
+        environment = {**os.environ, "NUMBA_CACHE_DIR": cache, **variables}
         command = [sys.executable, "-c", script, *arguments]
         start = time.perf_counter()
         subprocess.run(command, env=environment, check=True, capture_output=True)
@@ -43,10 +43,16 @@ def cold_seconds(script: str, *arguments: str) -> float:
 def measure() -> list[dict]:
     # Taking turns exposes all to the same changes in the processor's speed.
     rounds = [
-        [cold_seconds(PYMOO), *(cold_seconds(OURS, name) for name in ALGORITHMS)] for _ in range(3)
+        [
+            cold_seconds(PYMOO),
+            *(cold_seconds(OURS, name) for name in ALGORITHMS),
+            cold_seconds(OURS, "auto", PREFCORE_PLAIN_NUMBA="1"),
+        ]
+        for _ in range(3)
     ]
-    theirs, *ours = map(statistics.median, zip(*rounds, strict=True))
-    return [
+    theirs, *ours, plain = map(statistics.median, zip(*rounds, strict=True))
+    rows = [
         row(f"{name}, first process", seconds, "pymoo RNSGA2", theirs, 2)
         for name, seconds in zip(ALGORITHMS, ours, strict=True)
     ]
+    return [*rows, row("auto, first process with plain numba", plain, "pymoo RNSGA2", theirs)]

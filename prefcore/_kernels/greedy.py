@@ -1,5 +1,7 @@
 """The inner loop of lazy greedy IGD+ selection."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from prefcore._kernels.compile import kernel
@@ -18,53 +20,48 @@ from prefcore._kernels.lanes import (
 )
 
 
+class _Work(NamedTuple):
+    pool: np.ndarray
+    targets: np.ndarray  # a column for each. One in the padding is at distance 0 from everything.
+    covered: np.ndarray  # each target's distance to the rows chosen so far
+    trial: np.ndarray  # the same with one more row
+
+
 def cover_greedily(pool: np.ndarray, k: int, targets: np.ndarray) -> np.ndarray:
     """Return the `k` rows in the order of their choice."""
-    table = by_objective(targets, np.inf)  # a padding target is at distance 0 from everything
     covered, trial = padded(1, len(targets), np.inf), padded(1, len(targets), 0.0)
-    alone = np.empty(len(pool))
-    for start, stop in spans(len(pool), table.size):
-        _cover_alone(table, pool[start:stop], covered, trial, alone[start:stop])
+    work, alone = _Work(pool, by_objective(targets, np.inf), covered, trial), np.empty(len(pool))
+    for start, stop in spans(len(pool), work.targets.size):
+        _cover_alone(work, start, stop, alone)
     rows = np.full(k, alone.argmin())
-    current = _coverage(table, pool[rows[0]], covered, covered)
+    current = _coverage(work, rows[0], covered)
     # The other rows, by their last known change of the sum, then by number: sorted, so a heap.
     heap, changes = np.delete(np.arange(len(pool)), rows[0]), np.full(len(pool), -np.inf)
-    n_chosen, tries = 1, steps_per_call(table.size)
+    n_chosen, tries = 1, steps_per_call(work.targets.size)
     while n_chosen < k:
-        n_chosen, current = _choose(
-            table, pool, covered, trial, heap, changes, rows, n_chosen, current, tries
-        )
+        n_new, current = _choose(work, heap, changes, rows[n_chosen:], current, tries)
+        n_chosen += n_new
     return rows
 
 
 @kernel(_nrt=False)
-def _cover_alone(
-    table: np.ndarray, pool: np.ndarray, covered: np.ndarray, trial: np.ndarray, sums: np.ndarray
-) -> None:
-    for row in range(len(pool)):
-        sums[row] = _coverage(table, pool[row], covered, trial)
+def _cover_alone(work: _Work, start: int, stop: int, sums: np.ndarray) -> None:
+    for row in range(start, stop):
+        sums[row] = _coverage(work, row, work.trial)
 
 
 @kernel(_nrt=False)
 def _choose(
-    table: np.ndarray,
-    pool: np.ndarray,
-    covered: np.ndarray,
-    trial: np.ndarray,
-    heap: np.ndarray,
-    changes: np.ndarray,
-    rows: np.ndarray,
-    n_chosen: int,
-    current: float,
-    tries: int,
+    work: _Work, heap: np.ndarray, changes: np.ndarray, rows: np.ndarray, current: float, tries: int
 ) -> tuple[int, float]:
     """Update the heap's top row, up to `tries` times, and choose it whenever it stays on top."""
+    n_chosen = 0
     for _ in range(tries):
         row = heap[0]
-        changes[row] = _coverage(table, pool[row], covered, trial) - current
+        changes[row] = _coverage(work, row, work.trial) - current
         _sink_top(heap, changes)
         if heap[0] == row:
-            current = _coverage(table, pool[row], covered, covered)
+            current = _coverage(work, row, work.covered)
             rows[n_chosen], changes[row] = row, np.inf
             _sink_top(heap, changes)
             n_chosen += 1
@@ -91,15 +88,15 @@ def _precedes(changes: np.ndarray, a: int, b: int) -> bool:
 
 
 @kernel(_nrt=False)
-def _coverage(table: np.ndarray, point: np.ndarray, before: np.ndarray, after: np.ndarray) -> float:
-    """Write each target's IGD+ distance once `point` is added, and return their sum."""
-    distance_sum = filled(0.0)
+def _coverage(work: _Work, row: int, after: np.ndarray) -> float:
+    """Write each target's IGD+ distance once `row` is added, and return their sum."""
+    table, point, distance_sum = work.targets, work.pool[row], filled(0.0)
     for start in range(0, table.shape[1], WIDTH):
         squared = filled(0.0)
         for j in range(len(point)):
             excess = maximum(point[j] - load(table, j, start), 0.0)
             squared += excess * excess
-        distance = minimum(sqrt(squared), load(before, 0, start))
+        distance = minimum(sqrt(squared), load(work.covered, 0, start))
         store(after, 0, start, distance)
         distance_sum += distance
     return total(distance_sum)

@@ -1,5 +1,7 @@
 """The inner loop of iterative distance-based subset selection."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from prefcore._kernels.compile import kernel
@@ -21,6 +23,17 @@ from prefcore._kernels.lanes import (
 from prefcore._kernels.random import below, shuffle
 
 
+class _Work(NamedTuple):
+    pool: np.ndarray
+    order: np.ndarray  # rows of the pool: the members, then the rest
+    low: np.ndarray
+    span: np.ndarray
+    members: np.ndarray  # a column for each, in shares of the span
+    bounds: np.ndarray  # of a pair's two bounds, at least one is at most their distance
+    gaps: np.ndarray  # from the point that was last measured to each member
+    scratch: np.ndarray
+
+
 def spread_evenly(pool: np.ndarray, k: int, iterations: int, random: np.ndarray) -> np.ndarray:
     """Run IDSS with one pass over the members an iteration. All distances are squared.
 
@@ -28,55 +41,36 @@ def spread_evenly(pool: np.ndarray, k: int, iterations: int, random: np.ndarray)
     depends on how many members the newcomer crowds, by being nearer than the uniformity: with two
     or more it goes, with one that member goes, and with none an end of the closest pair goes.
     """
-    order = np.arange(len(pool))  # the members, then the rest
+    order = np.arange(len(pool))
     shuffle(random, order, k)
     if k == 1:
         return order[:1].copy()
     low, span = extent(pool)
     members = padded(len(low), k, np.inf)
-    # For each pair of members, at least one of their two bounds is at most their distance.
     bounds, gaps = padded(1, k, np.inf), padded(1, k, np.inf)
-    state = pool, order, low, span, members, bounds, gaps, np.empty((3, len(low)))
+    work = _Work(pool, order, low, span, members, bounds, gaps, np.empty((3, len(low))))
     for start, stop in spans(k, members.size):
-        closest = _admit(*state, start, stop)
+        closest = _admit(work, start, stop)
     drawn = k + below(random, len(pool) - k)
     for start, stop in spans(iterations, members.size):
-        closest, drawn = _iterate(*state, closest, drawn, k, stop - start, random)
+        closest, drawn = _iterate(work, closest, drawn, k, stop - start, random)
     return order[:k].copy()
 
 
 @kernel(_nrt=False)
-def _admit(
-    pool: np.ndarray,
-    order: np.ndarray,
-    low: np.ndarray,
-    span: np.ndarray,
-    members: np.ndarray,
-    bounds: np.ndarray,
-    gaps: np.ndarray,
-    scratch: np.ndarray,
-    start: int,
-    stop: int,
-) -> tuple[int, int, float]:
+def _admit(work: _Work, start: int, stop: int) -> tuple[int, int, float]:
     """Fill the slots from `start` to `stop`, and return the closest pair so far."""
-    newcomer = scratch[0]
+    newcomer = work.scratch[0]
     for slot in range(start, stop):
-        _fetch(pool, order[slot], low, span, newcomer)
-        bounds[0, slot] = _measure(members, newcomer, gaps, 0.0)[2]
-        _place(members, slot, newcomer)
-    return _closest_pair(members, bounds, gaps, newcomer)
+        _fetch(work, slot, newcomer)
+        work.bounds[0, slot] = _measure(work.members, newcomer, work.gaps, 0.0)[2]
+        _place(work.members, slot, newcomer)
+    return _closest_pair(work)
 
 
 @kernel(_nrt=False)
 def _iterate(
-    pool: np.ndarray,
-    order: np.ndarray,
-    low: np.ndarray,
-    span: np.ndarray,
-    members: np.ndarray,
-    bounds: np.ndarray,
-    gaps: np.ndarray,
-    scratch: np.ndarray,
+    work: _Work,
     closest: tuple[int, int, float],
     next_drawn: int,
     k: int,
@@ -85,39 +79,39 @@ def _iterate(
 ) -> tuple[tuple[int, int, float], int]:
     """Try some newcomers. Return the closest pair and the next newcomer, to go on from."""
     first, second, uniformity = closest
-    newcomer, upcoming, point = scratch[0], scratch[1], scratch[2]
+    order, members, gaps = work.order, work.members, work.gaps
+    newcomer, upcoming = work.scratch[0], work.scratch[1]
     # Each newcomer is fetched an iteration ahead, so that nobody waits for the memory.
-    _fetch(pool, order[next_drawn], low, span, upcoming)
+    _fetch(work, next_drawn, upcoming)
     for _ in range(iterations):
-        for j in range(len(low)):
+        for j in range(len(newcomer)):
             newcomer[j] = upcoming[j]
-        drawn, next_drawn = next_drawn, k + below(random, len(pool) - k)
-        _fetch(pool, order[next_drawn], low, span, upcoming)
+        drawn, next_drawn = next_drawn, k + below(random, len(order) - k)
+        _fetch(work, next_drawn, upcoming)
         n_crowded, leaver, nearest = _measure(members, newcomer, gaps, uniformity)
         if n_crowded > 1:
             continue
         if n_crowded == 0:
             # The end whose next neighbor is nearer is never the worse one to remove.
             to_first, to_second = gaps[0, first], gaps[0, second]
-            to_first = min(to_first, _neighbor(members, first, second, gaps, point)[1])
-            to_second = min(to_second, _neighbor(members, second, first, gaps, point)[1])
+            to_first = min(to_first, _neighbor(work, first, second)[1])
+            to_second = min(to_second, _neighbor(work, second, first)[1])
             leaver = first if to_first <= to_second else second
         _place(members, leaver, newcomer)
-        bounds[0, leaver] = nearest
+        work.bounds[0, leaver] = nearest
         order[leaver], order[drawn] = order[drawn], order[leaver]
         if next_drawn == drawn:
-            _fetch(pool, order[drawn], low, span, upcoming)
+            _fetch(work, drawn, upcoming)
         if leaver in (first, second):
-            first, second, uniformity = _closest_pair(members, bounds, gaps, point)
+            first, second, uniformity = _closest_pair(work)
     return (first, second, uniformity), next_drawn
 
 
 @kernel(_nrt=False, forceinline=True)
-def _fetch(
-    pool: np.ndarray, row: int, low: np.ndarray, span: np.ndarray, point: np.ndarray
-) -> None:
+def _fetch(work: _Work, place: int, point: np.ndarray) -> None:
+    row = work.order[place]
     for j in range(len(point)):
-        share = (pool[row, j] - low[j]) / span[j]
+        share = (work.pool[row, j] - work.low[j]) / work.span[j]
         point[j] = share if share <= 1 else 1.0  # not NaN, even if the range overflows
 
 
@@ -152,10 +146,9 @@ def _measure(
 
 
 @kernel(_nrt=False)
-def _neighbor(
-    members: np.ndarray, slot: int, skip: int, gaps: np.ndarray, point: np.ndarray
-) -> tuple[int, float]:
+def _neighbor(work: _Work, slot: int, skip: int) -> tuple[int, float]:
     """Return the member nearest to the one in `slot`, other than `skip`, and its distance."""
+    members, gaps, point = work.members, work.gaps, work.scratch[2]
     for j in range(len(point)):
         point[j] = members[j, slot]
     _measure(members, point, gaps, 0.0)
@@ -165,13 +158,11 @@ def _neighbor(
 
 
 @kernel(_nrt=False)
-def _closest_pair(
-    members: np.ndarray, bounds: np.ndarray, gaps: np.ndarray, point: np.ndarray
-) -> tuple[int, int, float]:
+def _closest_pair(work: _Work) -> tuple[int, int, float]:
     """Correct the smallest bound until it proves to be a true distance."""
     while True:
-        slot = argmin(bounds, 0)
-        other, distance = _neighbor(members, slot, slot, gaps, point)
-        if not distance > bounds[0, slot]:
+        slot = argmin(work.bounds, 0)
+        other, distance = _neighbor(work, slot, slot)
+        if not distance > work.bounds[0, slot]:
             return min(slot, other), max(slot, other), distance
-        bounds[0, slot] = distance
+        work.bounds[0, slot] = distance

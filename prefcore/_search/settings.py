@@ -8,9 +8,10 @@ import numpy as np
 from prefcore._inputs.checks import as_count, as_flag, as_ref_points, as_signs
 from prefcore._inputs.units import as_units
 from prefcore._inputs.warnings import warn
+from prefcore._kernels.random import stream
 from prefcore._search.integers import WholeNumbers
 from prefcore.algorithms.algorithm import Algorithm
-from prefcore.algorithms.state import FINDS_UNITS, State, new_state
+from prefcore.algorithms.state import FINDS_UNITS, SHARED, SIZE, State, empty_rows
 from prefcore.problems.user import as_bounds
 
 Value = TypeVar("Value")
@@ -92,15 +93,33 @@ class SearchSettings:
     def first_state(self, box: np.ndarray) -> State:
         """Return the state before the first evaluation, for breeding within `box`."""
         algorithm, ref_points = self.algorithm, np.atleast_2d(self.ref_point)
-        radius, scale = self.units
-        state = new_state(
-            *as_bounds(box),
-            ref_points * self.signs,
-            self.pop_size or POP_SIZE.value,
-            self.options | ({"radius": radius} if algorithm.self_sizing else {}),
-            list(algorithm.options),
-            self.seed,
+        (lower, upper), (radius, scale) = as_bounds(box), self.units
+        n_obj, pop_size = len(self.maximize), self.pop_size or POP_SIZE.value
+        options = self.options | ({"radius": radius} if algorithm.self_sizing else {})
+        weights = np.array(options.get("weights") or np.ones(n_obj), float)
+        if len(weights) != n_obj:
+            raise ValueError(
+                f"weights has length {len(weights)}. Give one for each of {n_obj} objectives."
+            )
+        variation = [options.get(name, 0.0) for name in SHARED._fields]
+        if options.get("mutation_prob") is None:
+            variation[SHARED.mutation_prob] = 1 / len(lower)
+        state = State(
+            **empty_rows(pop_size, len(lower), n_obj),
+            lower=lower,
+            upper=upper,
+            ref_points=ref_points * self.signs,
+            weights=weights / weights.sum(),
+            scale=np.ones(n_obj),
+            ideal=np.full(n_obj, np.inf),
+            variation=np.array(variation, float),
+            options=np.array([options[name] for name in algorithm.options], float),
+            tables=np.zeros((0, 0, 0)),
+            indices=np.zeros((0, 0), np.int64),
+            counts=np.zeros(FINDS_UNITS + 1, np.int64),
+            random=stream(self.seed),
         )
+        state.counts[SIZE] = pop_size
         if scale is not None:
             state.scale[:] = scale
         elif self.normalize:  # until there are ranges, the wish is all that is known of the units

@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from prefcore._kernels.random import stream
-
 # Entries of State.counts.
 N_PARENTS, N_EVALS = 0, 1
 N_SETTLED = 2  # how many parents are known not to dominate each other
@@ -97,54 +95,18 @@ class State(NamedTuple):
     random: np.ndarray
 
 
-def new_state(
-    lower: np.ndarray,
-    upper: np.ndarray,
-    ref_points: np.ndarray,
-    pop_size: int,
-    settings: dict[str, Any],
-    own_options: list[str],
-    seed: int,
-) -> State:
-    """Return the state before the first evaluation."""
-    n_rows, n_obj = 2 * pop_size, ref_points.shape[1]
-    weights = np.array(settings.get("weights") or np.ones(n_obj), float)
-    if len(weights) != n_obj:
-        raise ValueError(
-            f"weights has length {len(weights)}. Give one for each of {n_obj} objectives."
-        )
-    variation = [settings.get(name, 0.0) for name in SHARED._fields]
-    if settings.get("mutation_prob") is None:
-        variation[SHARED.mutation_prob] = 1 / len(lower)
-    return State(
-        X=np.zeros((n_rows, len(lower))),
-        F=np.zeros((n_rows, n_obj)),
-        CV=np.zeros(n_rows),
-        ids=np.zeros(n_rows, np.int64),
-        fitness=np.zeros(n_rows),
-        judged=np.zeros((n_rows, n_obj)),
-        pop_size=pop_size,
-        lower=lower,
-        upper=upper,
-        ref_points=ref_points,
-        weights=weights / weights.sum(),
-        scale=np.ones(n_obj),
-        ideal=np.full(n_obj, np.inf),
-        variation=np.array(variation, float),
-        options=np.array([settings[name] for name in own_options], float),
-        tables=np.zeros((0, 0, 0)),
-        indices=np.zeros((0, 0), np.int64),
-        counts=np.array([0, 0, 0, 0, 0, pop_size, 0], np.int64),
-        random=stream(seed),
-    )
-
-
-def resized(state: State, pop_size: int) -> State:
-    """Return a new state with room for another size of population."""
-    rows = {name: getattr(state, name) for name in ("X", "F", "CV", "ids", "fitness", "judged")}
-    for name, part in rows.items():
-        rows[name] = np.zeros((2 * pop_size, *part.shape[1:]), part.dtype)
-    return state._replace(pop_size=pop_size, **rows)
+def empty_rows(pop_size: int, n_var: int, n_obj: int) -> dict[str, Any]:
+    """Return the fields of a `State` that depend on the size of its population."""
+    n_rows = 2 * pop_size
+    return {
+        "X": np.zeros((n_rows, n_var)),
+        "F": np.zeros((n_rows, n_obj)),
+        "CV": np.zeros(n_rows),
+        "ids": np.zeros(n_rows, np.int64),
+        "fitness": np.zeros(n_rows),
+        "judged": np.zeros((n_rows, n_obj)),
+        "pop_size": pop_size,
+    }
 
 
 def copied(state: State) -> State:

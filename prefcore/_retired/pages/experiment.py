@@ -8,10 +8,8 @@ import pandas as pd
 from prefcore.notebook import listing
 from prefcore.pages.plans import numbered as numbered
 from prefcore.paper import design, printed
-from prefcore.study import Plan, default_ref_point, get_results, paper_checkpoints, replay
+from prefcore.study import Plan, get_results, paper_checkpoints, replay
 from prefcore.tables import Table
-
-_PAPER_SETTINGS = {"preset": "paper", "k": design.K, "iterations": design.ITERATIONS}
 
 
 class Experiment:
@@ -55,36 +53,21 @@ class Experiment:
 
     def replay(self, row: pd.Series) -> dict[str, Any]:
         """Repeat the run behind one row of the results, and return its three sets."""
-        entry = self._entries()[row["algorithm"]]
-        one_run = {
-            "algorithms": [entry],
-            "problems": row["problem"],
-            "n_obj": int(row["n_obj"]),
-            "ref_points": [ref_points_of(row["ref_point"])],
-            "pop_sizes": int(row["pop_size"]),
-            "radii": float(row["radius"]),
-        }
-        return replay(
-            Plan(**self.keys | one_run, solution_sets=design.RQ1_SETS), run=int(row["run"])
-        )
+        plan = Plan(**self.keys, solution_sets=design.RQ1_SETS)
+        return replay(plan, int(row["run"]), radius=float(row["radius"]), where=dict(row))
 
     def printed_means(self, pop_size: int, radius: float) -> pd.DataFrame | None:
         """Return the printed means of the instances that were run as in the paper, if any."""
-        if (pop_size, self.max_evals, radius) != (
-            design.RQ1_POP_SIZE,
-            design.MAX_EVALS,
-            design.RADIUS,
-        ):
-            return None
-        return _matching(printed.means(), self._as_in_the_paper())
+        is_printed = (pop_size, radius) == (design.RQ1_POP_SIZE, design.RADIUS)
+        return _if_any(printed.means(self.plan)) if is_printed else None
 
     def printed_rankings(self, radius: float) -> pd.DataFrame | None:
         """Return the printed rankings that rank the same sizes on the same problems, if any."""
-        return self._same_contest(printed.rankings()) if radius == design.RADIUS else None
+        return _if_any(printed.rankings(self.plan)) if radius == design.RADIUS else None
 
     def printed_best_sizes(self) -> pd.DataFrame | None:
         """Return the printed best sizes by radius, on the terms of `printed_rankings`."""
-        return self._same_contest(printed.best_sizes())
+        return _if_any(printed.best_sizes(self.plan))
 
     def setup_table(self) -> Table:
         """List the settings behind the page."""
@@ -103,33 +86,6 @@ class Experiment:
         frame = pd.DataFrame({"Setting": settings.keys(), "Value": settings.values()})
         return Table.from_frame(frame, "The settings behind this page.")
 
-    def _entries(self) -> dict[str, Any]:
-        """Map each algorithm's label to its entry in the plan: a name, or a table of settings."""
-        entries = self.plan.to_dict()["parts"][0]["algorithms"]
-        return {
-            entry if isinstance(entry, str) else entry.get("label", entry["algorithm"]): entry
-            for entry in (entries if isinstance(entries, list) else [entries])
-        }
-
-    def _as_in_the_paper(self) -> pd.DataFrame:
-        """Return the algorithms and instances whose only reference point is the paper's."""
-        cells = self.results[["algorithm", "problem", "n_obj", "ref_point"]].drop_duplicates()
-        cells = cells.drop_duplicates(["algorithm", "problem", "n_obj"], keep=False)
-        same = all(self.keys[key] == value for key, value in _PAPER_SETTINGS.items())
-        names = [label for label, entry in self._entries().items() if same and entry == label]
-        usual_point = [
-            ref_points_of(text) == [list(default_ref_point(n_obj))]
-            for text, n_obj in zip(cells["ref_point"], cells["n_obj"], strict=True)
-        ]
-        return cells[cells["algorithm"].isin(names) & pd.Series(usual_point, cells.index, bool)]
-
-    def _same_contest(self, table: pd.DataFrame) -> pd.DataFrame | None:
-        same_sizes = set(self.values("pop_size")) == set(design.POP_SIZES)
-        if not same_sizes or set(self.values("problem")) != set(design.PROBLEMS):
-            return None
-        counts = self._as_in_the_paper().groupby(["algorithm", "n_obj"]).size()
-        return _matching(table, counts[counts == len(design.PROBLEMS)].reset_index())
-
 
 def where(frame: pd.DataFrame, **equal: Any) -> pd.DataFrame:
     """Keep the rows with the given value, or one of the given list, in each named column."""
@@ -143,7 +99,5 @@ def ref_points_of(text: str) -> list[list[float]]:
     return [list(ast.literal_eval(point)) for point in text.split(" + ")]
 
 
-def _matching(table: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame | None:
-    keys = [key for key in ("algorithm", "problem", "n_obj") if key in cells]
-    matching = table.merge(cells[keys]) if len(cells) else cells
-    return None if matching.empty else matching
+def _if_any(table: pd.DataFrame) -> pd.DataFrame | None:
+    return None if table.empty else table

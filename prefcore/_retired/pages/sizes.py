@@ -5,13 +5,11 @@ from IPython.display import display
 
 from prefcore import notebook as nb
 from prefcore.algorithms import PAPER_ALGORITHMS
+from prefcore.pages.best_sizes import show_progress
 from prefcore.pages.experiment import Experiment, listing, numbered, where
-from prefcore.plots.curves import plot_curves
 from prefcore.plots.ranks import plot_wins
 from prefcore.tables import best_size_table, ranking_table
 
-_FIGURE_4_PANELS = [("DTLZ2", 2), ("DTLZ2", 6), ("DTLZ4", 4)]
-_CURVE_FIGURES = {name: f"S.{4 + i}" for i, name in enumerate(PAPER_ALGORITHMS)}
 _RADIUS_TABLES = {name: f"S.{2 + i}" if i else "4" for i, name in enumerate(PAPER_ALGORITHMS)}
 
 
@@ -48,17 +46,12 @@ def show_tables_s3_to_s7(experiment: Experiment, best: pd.DataFrame) -> None:
 
 def show_figure_4(experiment: Experiment) -> None:
     """Show the curves on the paper's three instances, with others in place of any not run."""
-    pairs = experiment.results[["problem", "n_obj"]].drop_duplicates()
-    instances = list(pairs.itertuples(index=False, name=None))
-    panels = dict.fromkeys([*(pair for pair in _FIGURE_4_PANELS if pair in instances), *instances])
-    algorithm = experiment.preferred("algorithm", "R-NSGA-II")
-    _show_curves(experiment, algorithm, "4", list(panels)[: len(_FIGURE_4_PANELS)])
+    show_progress(experiment.results, experiment.plan)
 
 
 def show_figures_s4_to_s9(experiment: Experiment) -> None:
     """Show each algorithm's curves on every instance."""
-    for algorithm in experiment.values("algorithm"):
-        _show_curves(experiment, algorithm, _CURVE_FIGURES.get(algorithm))
+    show_progress(experiment.results, experiment.plan, supplement=True)
 
 
 def show_wins_by_budget(experiment: Experiment, ranks: pd.DataFrame) -> None:
@@ -90,21 +83,3 @@ def _show_by_radius(
     caption = f"The best population size μ of {algorithm} on {_problems(experiment)}, by radius."
     rows, printed = where(best, algorithm=algorithm), experiment.printed_best_sizes()
     display(best_size_table(rows, numbered("Table", number, caption), "radius", printed))
-
-
-def _show_curves(
-    experiment: Experiment,
-    algorithm: str,
-    number: str | None,
-    panels: list[tuple[str, int]] | None = None,
-) -> None:
-    for radius, rows in experiment.rows(algorithm=algorithm).groupby("radius", sort=False):
-        caption = (
-            f"Mean IGD⁺-C of {algorithm}'s UA-PP over {experiment.keys['runs']} runs, with 95%"
-            f" bootstrap bands (k = {experiment.keys['k']}, r = {radius:g}). Lower is better."
-        )
-        alt = (
-            f"Log-log curves of {algorithm}'s score against evaluations, a panel for each instance"
-            f" and a line for each population size: {listing(experiment.values('pop_size'))}."
-        )
-        nb.show_figure(plot_curves(rows, panels=panels), numbered("Figure", number, caption), alt)

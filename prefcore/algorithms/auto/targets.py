@@ -29,7 +29,15 @@ from prefcore.algorithms.auto.memory import (
 from prefcore.algorithms.auto.moves import BATCH, FIRST_STEP, breed, dot, learn
 from prefcore.algorithms.operators.ranking import counting, take
 from prefcore.algorithms.operators.survival import move_to_front
-from prefcore.algorithms.state import FINDS_UNITS, N_EVALS, N_PARENTS, SIZE, State, by_name, resized
+from prefcore.algorithms.state import (
+    FINDS_UNITS,
+    N_EVALS,
+    N_PARENTS,
+    SIZE,
+    State,
+    by_name,
+    empty_rows,
+)
 
 OPTION = by_name(SELECTION)
 
@@ -67,7 +75,7 @@ def prepare(state: State) -> State:
     most = _most_members(state.options[OPTION.k], n_regions)
     size = max(most * n_regions + BATCH - 1 + n_scouts, _LARGEST_SAMPLE)
     state.counts[SIZE] = min(math.ceil((n_var + _SAMPLE_SURPLUS) / BATCH) * BATCH, _LARGEST_SAMPLE)
-    state = with_memory(resized(state, size), n_regions + n_ends, size)
+    state = with_memory(state._replace(**empty_rows(size, n_var, n_obj)), n_regions + n_ends, size)
 
     memory, free = views(state), np.flatnonzero(state.upper > state.lower)
     memory.normals[:n_regions, :n_obj] = n_obj**-0.5

@@ -9,6 +9,7 @@ import numpy as np
 
 from prefcore._inputs.checks import as_signs
 from prefcore._storage import cache_dir
+from prefcore.indicators._measures import behind_or_ahead, dominates
 from prefcore.problems import BuiltinProblem, get_problem
 from prefcore.study.identity import Points, digest
 from prefcore.study.problems.fronts import FEWEST_TARGETS, FrontSample
@@ -112,11 +113,11 @@ class Instance:
             return np.array([front.min(axis=0), front.max(axis=0)])
         if name == "roi_a":
             return problem.roi_points(self._achievement_center(front), radius)
-        gaps = (front - wish) * self.signs
-        behind = front[(gaps >= 0).all(axis=1) & gaps.any(axis=1)]
+        minimized, z = front * self.signs, wish * self.signs
         if name == "corner":  # one point from which HVz finds the same corner as from them all
-            return (np.vstack([wish, behind]) * self.signs).max(axis=0, keepdims=True) * self.signs
-        region = behind if len(behind) else front[(gaps <= 0).all(axis=1) & gaps.any(axis=1)]
+            behind = minimized[dominates(z, minimized)]
+            return np.vstack([z, behind]).max(axis=0, keepdims=True) * self.signs
+        region = front[behind_or_ahead(minimized, z)]
         where = "ahead of the reference point or behind it, where IGD-P looks"
         if isinstance(problem, FrontSample):
             return problem.evened(region, where, "Move that point away from the front, or")

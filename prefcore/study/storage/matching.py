@@ -19,6 +19,8 @@ from prefcore.study.storage.store import batch_table
 
 # The stored columns that tell one solution set from another.
 _SET = ["setup", "run", "selection", "radius", "evaluations"]
+# A line is one row of a cell. The table of results has it once for each of its runs.
+_LINE = ["cell", "setup", "selection", "label", "evaluations", "radius", "measure", "runs"]
 
 
 class PlanValues:
@@ -31,24 +33,12 @@ class PlanValues:
         self._cells, self._indicators = plan.expansion.cells, pd.Index(plan.expansion.indicators)
         self._setups = {cell.setup.key: cell.setup for cell in self._cells}
         self._earlier: dict[str, str] = {}
-        # A line is one row of a cell. The table of results has it once for each of its runs.
-        self._lines = lines = pd.DataFrame(
-            [
-                (number, cell.setup.key, measure.rule.key, *name, measure, runs)
-                for number, cell in enumerate(self._cells)
-                for name, (measure, runs) in cell.rows.items()
-            ],
-            columns=[
-                "cell",
-                "setup",
-                "selection",
-                "label",
-                "evaluations",
-                "radius",
-                "measure",
-                "runs",
-            ],
-        )
+        records = [
+            (number, cell.setup.key, measure.rule.key, *name, measure, runs)
+            for number, cell in enumerate(self._cells)
+            for name, (measure, runs) in cell.rows.items()
+        ]
+        self._lines = lines = pd.DataFrame(records, columns=_LINE)
         for name in ("setup", "selection"):  # sorting then keeps the order of the plan
             lines[name] = pd.Categorical(lines[name], lines[name].unique())
         rows = lines.drop(columns=["label", "measure"]).take(lines.index.repeat(lines["runs"]))
