@@ -60,7 +60,7 @@ class Sieve:
                 _rebin(points, self._rows[:size], self._bins, self._edges, edges)
                 self._counts[_WASTED] = 0
             members = self._rows, self._bins, self._edges, self._counts
-            _update(points, alive, batch, *members, *_scratch(len(batch), points.shape[1]))
+            _update(points, alive, batch, members, _scratch(len(batch), points.shape[1]))
 
     def renumbered(self, new_row: np.ndarray) -> Self:
         """Return the index for a table in which row r has moved to ``new_row[r]``."""
@@ -96,17 +96,10 @@ def _rebin(
 
 @kernel(_nrt=False)
 def _update(
-    points: np.ndarray,
-    alive: np.ndarray,
-    batch: np.ndarray,
-    rows: np.ndarray,
-    bins: np.ndarray,
-    edges: np.ndarray,
-    counts: np.ndarray,
-    below: np.ndarray,
-    masks: np.ndarray,
-    new_bins: np.ndarray,
+    points: np.ndarray, alive: np.ndarray, batch: np.ndarray, members: Any, scratch: Any
 ) -> None:
+    rows, bins, edges, counts = members
+    below, masks, new_bins = scratch
     size, n_obj = counts[_SIZE], points.shape[1]
     # Row j * (_BINS + 1) + b marks the newcomers whose objective j lies in a bin below b.
     for i, row in enumerate(batch):

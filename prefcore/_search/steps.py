@@ -3,7 +3,6 @@
 A generational algorithm hands out a population at a time, and a steady-state one a single child.
 """
 
-from functools import cached_property
 from typing import Any
 
 import numba
@@ -51,7 +50,10 @@ class Steps:
     """
 
     def __init__(self, state: State, algorithm: Algorithm) -> None:
-        self._type, self._algorithm = numba.typeof(state), algorithm
+        state_type = numba.typeof(state)
+        self._breed = _entry_point(algorithm.breed, state_type)
+        self._register = _entry_point(register, state_type, types.int64)
+        self._survive = _entry_point(algorithm.survive, state_type, types.int64)
 
     def ask(self, state: State) -> np.ndarray:
         """Write the next candidates to `state.X`, and return those rows."""
@@ -65,18 +67,6 @@ class Steps:
         self._survive(state, n_children)
         if (n_parents := state.counts.item(N_PARENTS)) != (size := state.counts.item(SIZE)):
             state.counts[N_PARENTS] = min(n_parents + n_children, size)
-
-    @cached_property
-    def _breed(self) -> Any:
-        return _entry_point(self._algorithm.breed, self._type)
-
-    @cached_property
-    def _register(self) -> Any:
-        return _entry_point(register, self._type, types.int64)
-
-    @cached_property
-    def _survive(self) -> Any:
-        return _entry_point(self._algorithm.survive, self._type, types.int64)
 
 
 def _entry_point(step: Any, *argument_types: Any) -> Any:

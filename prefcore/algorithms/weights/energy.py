@@ -1,9 +1,8 @@
 """Evenly spread weight vectors: pymoo's Riesz s-energy points (Blank et al., 2021).
 
 A set takes seconds, and its last digits depend on the machine. So the paper's sets ship with the
-package, and any other is computed once and kept.
-``python -m prefcore.algorithms.weights.energy`` makes
-the shipped ones again.
+package, and any other is computed once and kept. To make the shipped ones again, run
+``python -m prefcore.algorithms.weights.energy``.
 """
 
 import logging

@@ -67,7 +67,7 @@ def _energy(X: np.ndarray, power: int) -> tuple[float, np.ndarray]:
 def over_neighbors(n_obj: int, size: int) -> np.ndarray:
     """Let each point be pushed by its nearest neighbors alone, which hold most of its energy.
 
-    A change in the result needs a new name in `weights.construction`.
+    A change in the result needs a new name in `energy.construction`.
     """
     if n_obj == 2:
         return np.linspace([0.0, 1.0], [1.0, 0.0], size)
