@@ -97,7 +97,7 @@ class Optimizer(VersionedPickle):
                 "The budget is spent: read .result, or start with a larger max_evals."
             )
         self._asked = self._search.unfinished()
-        return self._search.X.take(self._asked, axis=0)
+        return self._search.X.take(list(self._asked), axis=0)
 
     def tell(self, F: ArrayLike, G: ArrayLike | None = None) -> None:
         """Report on the candidates of the last `ask`, in their order.

@@ -109,3 +109,11 @@ def plain_outcome(f: Any, g: Any, n_obj: int) -> Outcome | None:
         if value > 0:
             violation += float(value)
     return f, violation
+
+
+def only_row(values: Any) -> Any:
+    """Return the row of a table that has just one, and anything else as it is."""
+    if type(values) is np.ndarray and values.dtype.kind == "f":
+        values = values.tolist()
+    is_table = type(values) in _SEQUENCES and len(values) == 1
+    return values[0] if is_table and type(values[0]) in (*_SEQUENCES, np.ndarray) else values

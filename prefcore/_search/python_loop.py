@@ -66,7 +66,7 @@ class PythonLoop(ExitStack):
 
     def _tables(self, rows: Sequence[int]) -> list[np.ndarray]:
         count = min(self._n_workers, len(rows))
-        return np.array_split(rows, count) if count > 1 else [np.array(rows)] * count
+        return np.array_split(rows, count) if count > 1 else [np.array([*rows])] * count
 
     def _finished(self, count: int, is_local: bool = True) -> None:
         if self._saver:

@@ -9,7 +9,7 @@ import numpy as np
 
 from prefcore._inputs.checks import as_count
 from prefcore._search.integers import WholeNumbers
-from prefcore._search.outcomes import Outcome, OutcomeChecks, as_tables, plain_outcome
+from prefcore._search.outcomes import Outcome, OutcomeChecks, as_tables, only_row, plain_outcome
 from prefcore._search.result import Result
 from prefcore._search.settings import SearchSettings
 from prefcore._search.steps import Steps
@@ -108,7 +108,11 @@ class Search(VersionedPickle):
 
     def note_table(self, rows: Sequence[int], F: Any, G: Any) -> int:
         """Do the same for several rows, and return their number."""
-        self.note(rows, *self.checks.table(F, G, len(rows)))
+        n_obj = len(self.signs)
+        if len(rows) == 1 and (outcome := plain_outcome(only_row(F), only_row(G), n_obj)):
+            self.outcomes[rows[0]] = outcome
+        else:
+            self.note(rows, *self.checks.table(F, G, len(rows)))
         return len(rows)
 
     def note(self, rows: Iterable[int], F: np.ndarray, CV: np.ndarray) -> None:
