@@ -10,7 +10,6 @@ import numba
 
 from prefcore._kernels.accelerator.cache import DiskCache
 from prefcore._kernels.accelerator.linking import Kernel
-from prefcore._kernels.accelerator.parts import PartCache
 from prefcore._kernels.code_files import fingerprint_of
 
 
@@ -20,6 +19,4 @@ def accelerated(function: Callable[..., Any], options: dict[str, Any], is_ours: 
     compiled: Any = Kernel(function, {}, options) if is_ours else numba.njit(**options)(function)
     if fingerprint := fingerprint_of(function):
         compiled._cache = DiskCache(function, fingerprint)
-        if is_ours:
-            compiled.parts._cache = PartCache(function, fingerprint)
     return compiled

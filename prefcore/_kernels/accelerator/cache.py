@@ -28,7 +28,6 @@ _SEAL_SIZE = hashlib.sha256().digest_size
 class DiskCache(NullCache):
     """The compiled forms of one function. They hold for as long as `fingerprint` is the same."""
 
-    suffix = "code"
     _has_complained = False
 
     def __init__(self, function: Callable[..., Any], fingerprint: bytes) -> None:
@@ -44,14 +43,14 @@ class DiskCache(NullCache):
                     saved_sig, reduced = pickle.loads(payload)
                     if saved_sig == sig:  # different types can have the same name
                         target_context.refresh()
-                        return self._rebuild(target_context, reduced)
+                        return CompileResult._rebuild(target_context, *reduced)
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         """Write to the first folder that takes the file, over any stale or damaged one."""
         if cres.lifted or cres.library.has_dynamic_globals:  # it holds this process's addresses
             return
-        payload = serialize.dumps((sig, self._reduce(cres)))
+        payload = serialize.dumps((sig, cres._reduce()))
         for path in self._paths(sig, cres.target_context):
             try:
                 path.parent.mkdir(parents=True, exist_ok=True)
@@ -67,12 +66,6 @@ class DiskCache(NullCache):
                 "compile again. Set NUMBA_CACHE_DIR to a folder that can be written to."
             )
 
-    def _reduce(self, cres: Any) -> Any:
-        return cres._reduce()
-
-    def _rebuild(self, target_context: Any, reduced: Any) -> Any:
-        return CompileResult._rebuild(target_context, *reduced)
-
     def _seal(self, payload: bytes) -> bytes:
         return hashlib.sha256(self._fingerprint + payload).digest()
 
@@ -82,5 +75,5 @@ class DiskCache(NullCache):
         cells = serialize.dumps([cell.cell_contents for cell in function.__closure__ or ()])
         platform = target_context.codegen().magic_tuple(), numba.__version__, sys.version
         variant = short_digest(function.__code__.co_firstlineno, cells, sig, platform)
-        name = f"{self._source.stem}.{function.__name__.strip('<>')}.{variant}.{self.suffix}"
+        name = f"{self._source.stem}.{function.__name__.strip('<>')}.{variant}.code"
         return (folder / name for folder in cache_folders(self._source))

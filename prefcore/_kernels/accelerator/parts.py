@@ -3,18 +3,15 @@
 from functools import partial
 from typing import Any
 
-import llvmlite.binding as llvm
 from numba import types
 from numba.core import ir
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler, compile_result
+from numba.core.compiler import Compiler
 from numba.core.compiler_machinery import register_pass
 from numba.core.environment import Environment
 from numba.core.lowering import Lower
 from numba.core.registry import CPUDispatcher
 from numba.core.typed_passes import NativeLowering, NopythonRewrites
-
-from prefcore._kernels.accelerator.cache import DiskCache
 
 
 class Parts(CPUDispatcher):
@@ -26,27 +23,9 @@ class Parts(CPUDispatcher):
 
     def add_overload(self, cres: Any) -> None:
         """Register a part under its description, since it has no entry point to go by."""
+        cres.library.finalize()
         self.targetctx.insert_user_function(cres.fndesc, cres.fndesc, [cres.library])
         self.overloads[cres.signature.args] = cres._replace(entry_point=cres.fndesc)
-
-
-class PartCache(DiskCache):
-    """Parts on disk, so that the next algorithm that calls them need not translate them again."""
-
-    suffix = "part"
-
-    def _reduce(self, cres: Any) -> Any:
-        cres.fndesc.typemap = cres.fndesc.calltypes = None  # not needed, and not always picklable
-        return cres.library._final_module.as_bitcode(), cres.fndesc, cres.signature
-
-    def _rebuild(self, target_context: Any, reduced: Any) -> Any:
-        bitcode, fndesc, signature = reduced
-        library = _Library(target_context.codegen(), fndesc.qualname)
-        library._final_module = llvm.parse_bitcode(bitcode)
-        library._finalize_final_module()
-        return compile_result(
-            library=library, fndesc=fndesc, signature=signature, entry_point=fndesc
-        )
 
 
 class _Translation(Compiler):

@@ -91,15 +91,15 @@ def test_a_read_only_installation_uses_the_code_that_it_came_with(root):
 def test_a_write_that_fails_halfway_leaves_nothing_behind(root):
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000));"
     assert notices(root, full) == ["compiling", "cannot keep"]
-    assert not [path for path in root.rglob("*") if path.suffix in (".code", ".part", ".tmp")]
+    assert not [path for path in root.rglob("*") if path.suffix in (".code", ".tmp")]
     assert notices(root) == ["compiling"]
 
 
 @pytest.mark.notebooks
 def test_a_damaged_installation_heals(root):
     assert notices(root) == ["compiling"]
-    files = [*root.rglob("*.code"), *root.rglob("*.part")]
-    assert {path.suffix for path in files} == {".code", ".part"}
+    files = list(root.rglob("*.code"))
+    assert files
     for damage in DAMAGES.values():
         for path in files:
             path.write_bytes(damage(path.read_bytes()))

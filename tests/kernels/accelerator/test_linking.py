@@ -31,10 +31,6 @@ def test_a_process_that_translated_a_kernel_itself_can_load_anothers_machine_cod
             text=True,
         )
         assert done.stdout == "[1. 1.]\n", done.stderr
-        parts = list(tmp_path.rglob("*.part"))
-        assert parts
-        for path in parts:
-            path.unlink()
 
 
 def test_a_constant_argument_is_not_compiled_for():
