@@ -38,7 +38,7 @@ def test_the_speed_figures_are_the_stored_ones():
     rows = [row for row in groups["algorithms"]["rows"] if row["name"].endswith(" 100")]
     speedups = [row["theirs"] / row["ours"] for row in rows]
     assert f"{min(speedups):.0f} to {max(speedups):.0f} times faster" in README
-    first = groups["first_run"]["rows"][-1]
+    (first,) = (row for row in groups["first_run"]["rows"] if row["name"] == "auto, first process")
     assert f"takes {first['ours']:.0f} s in a new installation" in README
     assert f"{first['ours'] / first['theirs']:.1f} times pymoo's time" in README
     assert f"costs {groups['study']['rows'][0]['ours']:.2f} s" in README

@@ -4,11 +4,12 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterator
 from functools import cache
+from inspect import ismodule
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numba
+from numba.extending import is_jitted
 
 from prefcore._storage import cache_dir
 
@@ -25,34 +26,37 @@ def cache_folders(source: Path) -> Iterator[Path]:
 
 
 def fingerprint_of(function: Callable[..., Any]) -> bytes:
-    """Hash a kernel's file and the files of prefcore that are built into it.
+    """Hash a kernel's file and the files that are built into it.
 
     A function typed into a notebook or a prompt has no file, and gets no bytes.
     """
     source, module = Path(function.__code__.co_filename), function.__module__
     if module == "__main__" or not source.is_file():
         return b""
-    return hashlib.sha256(source.read_bytes() + _imports_digest(module)).digest()
+    # Our own files do not change while a process runs, but a user's may be edited and reloaded.
+    digest = _digest_once if module.startswith("prefcore.") else _imports_digest
+    return hashlib.sha256(source.read_bytes() + digest(module)).digest()
 
 
 def imported_modules(module: str) -> set[str]:
-    """Name the modules of prefcore whose functions or classes `module` uses, however indirectly."""
+    """Name the modules whose kernels, or parts of prefcore, `module` uses, also indirectly."""
     seen, waiting = {module}, [module]
     while waiting:
         for value in list(getattr(sys.modules.get(waiting.pop()), "__dict__", {}).values()):
-            origin = getattr(value, "__name__" if type(value) is ModuleType else "__module__", None)
-            if isinstance(origin, str) and origin.startswith("prefcore.") and origin not in seen:
+            origin = str(getattr(value, "__name__" if ismodule(value) else "__module__", ""))
+            if origin not in seen and (origin.startswith("prefcore.") or is_jitted(value)):
                 seen.add(origin)
                 waiting.append(origin)
     return seen - {module}
 
 
-@cache
 def _imports_digest(module: str) -> bytes:
-    digest = hashlib.sha256()
-    for name in sorted(imported_modules(module)):
-        digest.update(Path(sys.modules[name].__file__ or "").read_bytes())
-    return digest.digest()
+    files = (getattr(sys.modules.get(name), "__file__", None) for name in imported_modules(module))
+    contents = (Path(file).read_bytes() for file in sorted(filter(None, files)))
+    return hashlib.sha256(b"".join(contents)).digest()
+
+
+_digest_once = cache(_imports_digest)
 
 
 def short_digest(*values: Any) -> str:

@@ -107,5 +107,7 @@ def _plan(old: Attributes) -> Attributes:
         return {"_parts": parts, "expansion": expand(parts, {})}
     for cell in old["_cells"]:
         cell.instance = vars(cell.setup).pop("instance")
+        regions = cell.instance._given.items()
+        cell.instance._given = {(name.lstrip("_"), r): rows for (name, r), rows in regions}
     expansion = Expansion(old["_cells"], old["_indicators"], old["_record"])
     return {"_parts": parts, "expansion": expansion}

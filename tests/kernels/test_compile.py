@@ -93,3 +93,12 @@ def test_a_kernel_loads_after_one_that_holds_it_as_a_part(tmp_path):
         "pc.igd([[0, 0]], [[3, 4]]); print(pc._kernels.lanes.padded(1, 1, 2.0).max())"
     )
     assert [python(code, tmp_path).stdout for _ in range(2)] == ["2.0\n"] * 2
+
+
+def test_a_users_kernel_follows_a_kernel_in_another_file(tmp_path):
+    head = "from prefcore.algorithms import kernel\n"
+    caller = "from inner import answer\n@kernel\ndef twice():\n    return 2 * answer()\n"
+    (tmp_path / "outer.py").write_text(head + caller)
+    for answer in (1, 21):
+        (tmp_path / "inner.py").write_text(f"{head}@kernel\ndef answer():\n    return {answer}\n")
+        assert python("import outer; print(outer.twice())", tmp_path).stdout == f"{2 * answer}\n"

@@ -93,13 +93,11 @@ def candidates_plan(
     problems: Sequence[str] = paper.PROBLEMS,
     n_obj: Sequence[int] = paper.RQ2_N_OBJ,
     pop_sizes: Sequence[int] = POP_SIZES,
-    *,
-    with_paper: bool = True,
 ) -> Plan:
     """Every algorithm in both presets, and the control, at each size and budget."""
     require_one_unit(problems)
     return scope.plan(
-        algorithms=_candidates(with_paper),
+        algorithms=_candidates(),
         preset="paper",
         pop_sizes=pop_sizes,
         checkpoints=scope.budgets,
@@ -113,16 +111,14 @@ def settings_plan(
     n_obj: Sequence[int] = paper.RQ2_N_OBJ,
     pop_sizes: Sequence[int] = POP_SIZES,
     epsilons: Sequence[float] = EPSILONS,
-    *,
-    with_paper: bool = True,
 ) -> Plan:
-    """Question 1. Without `with_paper`, only the runs that the paper's own plan lacks."""
+    """Question 1."""
     parts = instances(problems, n_obj)
-    variants = [*_candidates(with_paper), DIVIDING, *map(with_epsilon, listed(epsilons))]
+    variants = [*_candidates(), DIVIDING, *map(with_epsilon, listed(epsilons))]
     at_one_size = scope.plan(
         algorithms=variants, preset="paper", solution_sets=paper.RQ1_SETS, parts=parts
     )
-    return at_one_size + candidates_plan(scope, problems, n_obj, pop_sizes, with_paper=with_paper)
+    return at_one_size + candidates_plan(scope, problems, n_obj, pop_sizes)
 
 
 def real_problems_plan(
@@ -283,18 +279,5 @@ def other_problems_plan(
     )
 
 
-def stored_plans() -> dict[str, Plan]:
-    """Return the plan of each folder in ``results``. With the paper's, they serve every page."""
-    scope = Scope()
-    return {
-        "settings": settings_plan(scope, with_paper=False),
-        "real_problems": real_problems_plan(scope) + demanding_plan(scope),
-        "selection": selection_plan(scope) + curves_plan(scope),
-        "several_points": several_points_plan(scope),
-        "irregular": irregular_plan(scope) + scaled_plan(scope),
-    }
-
-
-def _candidates(with_paper: bool) -> list[str | Variant]:
-    as_printed = PAPER_ALGORITHMS if with_paper else ()
-    return [*as_printed, *map(standard, REVISED), with_epsilon(CODE_EPSILON), CONTROL]
+def _candidates() -> list[str | Variant]:
+    return [*PAPER_ALGORITHMS, *map(standard, REVISED), with_epsilon(CODE_EPSILON), CONTROL]

@@ -1,9 +1,10 @@
 """A problem with its reference points, in a plan's units: all that a score is measured against."""
 
+import copy
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -21,6 +22,8 @@ _DENSE, _SAMPLE = 200_000, 1000
 
 class Instance:
     """Shared by all the runs on it. It remembers its regions, and workers get them with it."""
+
+    _sent = False  # a worker's copy does not repeat warnings
 
     def __init__(
         self,
@@ -46,11 +49,12 @@ class Instance:
             runs = [run.key for run in self.long_runs]
             self.version = digest(own.version, own.units, own.front_version, runs)
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Send a worker the regions, and only a small sample of a front that may be large."""
-        if self._sample is None:
-            return vars(self)
-        return vars(self) | {"_front": self._sample.front(_SAMPLE), "_sample": None, "_sent": True}
+    def for_workers(self) -> Self:
+        """Return a copy with the regions, and only a small sample of a front that may be large."""
+        light = copy.copy(self)
+        if self._sample is not None:
+            light._front, light._sample, light._sent = self._sample.front(_SAMPLE), None, True
+        return light
 
     @property
     def problem(self) -> BuiltinProblem:
@@ -64,7 +68,7 @@ class Instance:
             label, scale = self.own.entry["label"], np.array(self._scale)
             is_pooled = bool(self.long_runs)
             self._sample = FrontSample(label, self._front, scale, self.own.maximize, is_pooled)
-            if set(scale) == {1.0} and not hasattr(self, "_sent"):
+            if set(scale) == {1.0} and not self._sent:
                 doubt_units(label, self._front)
         return self._sample
 

@@ -61,9 +61,13 @@ def computed(
 
     if progress:
         say(forecast(len(tasks), seconds, workers, preparing(tasks)))
-    for instance in dict.fromkeys(task.instance for task in tasks):
+    instances = dict.fromkeys(task.instance for task in tasks)
+    for instance in instances:
         instance.pool(fronts, pool)
     find_regions(tasks)
+    if workers != 1:
+        light = {instance: instance.for_workers() for instance in instances}
+        batches = _in_batches([task._replace(instance=light[task.instance]) for task in tasks])
     outcomes = share([functools.partial(compute_batch, batch) for batch in batches])
     with closing(Progress(seconds, len(tasks), progress)) as bar, closing(outcomes):
         for number, (values, source) in outcomes:

@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -157,3 +158,10 @@ def test_identity_is_by_settings_and_not_by_name(small):
 def test_every_run_has_its_own_seed():
     tasks = PlanValues(Plan(n_obj=[2, 3], pop_sizes=[8, 20], runs=5)).missing_tasks()
     assert len({task.setup.run_seed(task.run) for task in tasks}) == len(tasks) == 480
+
+
+def test_a_pickled_plan_keeps_the_whole_front_of_a_users_problem():
+    plan = Plan(problems="pymoo:zdt1", ref_points=[0.2, 0.4])
+    front = plan.problem("pymoo:zdt1").front(10_000)
+    copy = pickle.loads(pickle.dumps(plan))
+    np.testing.assert_array_equal(copy.problem("pymoo:zdt1").front(10_000), front)
