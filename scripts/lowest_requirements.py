@@ -5,17 +5,17 @@ import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-# The lowered packages choose their own versions of these.
-FOLLOWERS = {"llvmlite", "python-dateutil"}
+# The tested versions of these are too new for the lowest numba and matplotlib.
+COMPANIONS = {"llvmlite": "", "pyparsing": "<3.3"}
 
 
 def main() -> None:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     floors = dict(re.split("[>=,]+", each)[:2] for each in project["dependencies"])
+    lowered = COMPANIONS | {name: f"=={floor}" for name, floor in floors.items()}
     for line in (ROOT / "requirements.txt").read_text(encoding="utf-8").splitlines():
         name = line.partition("==")[0].lower()
-        if name not in FOLLOWERS:
-            print(f"{name}=={floors[name]}" if name in floors else line)
+        print(name + lowered[name] if name in lowered else line)
 
 
 if __name__ == "__main__":

@@ -50,9 +50,8 @@ def test_a_table_gives_the_ratio_and_the_interval_of_the_one_function(statistic,
         row = compare(results, of, "a", statistic=statistic, test=test).iloc[0]
         expected = compare_samples(b, a, paired=paired, statistic=statistic, test=test)
         assert tuple(row[["ratio", "low", "high"]]) == expected[:3]
-        assert row["ratio"] == pytest.approx(
-            pd.Series(b).agg(statistic) / pd.Series(a).agg(statistic)
-        )
+        by_pandas = results.groupby(of)["igd_plus_c"].agg(statistic)
+        assert row["ratio"] == pytest.approx(by_pandas["b"] / by_pandas["a"])
 
 
 def test_the_interval_of_a_median_is_scipys():
