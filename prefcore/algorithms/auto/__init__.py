@@ -1,5 +1,5 @@
-"""The search "auto"."""
+"""The search "auto". Released pickles name its steps here."""
 
-from prefcore.algorithms.auto.targets import ALGORITHM, prepare, survive
-
-__all__ = ["ALGORITHM", "prepare", "survive"]
+from prefcore.algorithms.auto.targets import ALGORITHM as ALGORITHM
+from prefcore.algorithms.auto.targets import prepare as prepare
+from prefcore.algorithms.auto.targets import survive as survive
