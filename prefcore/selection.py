@@ -267,7 +267,8 @@ def _explained(
     first = np.arange(len(table.points))
     first[ties[:, 0]] = ties[:, 1]
     rows, centers = kept.searchsorted(first[chosen]), kept.searchsorted(selection.centers)
-    meets = [(table.minimized() <= wish).all(axis=1) for wish in preference.wishes]
+    minimized = table.minimized()
+    meets = [(minimized <= wish).all(axis=1) for wish in preference.wishes]
     front = table.minimized(kept)
     ruler, wishes = careful_ruler(front, preference.wishes, table.scale, table.normalize)
     with np.errstate(over="ignore"):

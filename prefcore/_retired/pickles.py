@@ -28,7 +28,7 @@ def upgraded(owner: object, old: Attributes) -> Attributes:
 
 
 def _archive(old: Attributes) -> Attributes:
-    """Take the rows that were alive. Those that were not yet compared are when they are added."""
+    """Take the rows that were alive. Adding them anew compares those that were still waiting."""
     rows, signs = np.flatnonzero(old.pop("_alive")[: old.pop("_n_stored")]), old["_signs"]
     F, X, ids = old.pop("_minimized")[rows] * signs, old.pop("_X"), old.pop("_ids")[rows]
     del old["_index"], old["_n_indexed"]

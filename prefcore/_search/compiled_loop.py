@@ -63,22 +63,25 @@ def _run_users_function(python: PythonLoop) -> None:
     decides the kind and the length of the next, and the first is taken from Python.
     """
     search, objectives, stretch = python.search, python.objectives, 0
+    state_type = numba.typeof(search.state)
     while search.remaining:
         before, start = search.archive.n_added, perf_counter()
         if stretch < search.state.pop_size:
             python.turn()
         elif evaluate := compiled.as_kernel(objectives.problem, objectives.constraints):
-            _turn(python, partial(_run_guarded, search, evaluate), stretch)
+            _turn(python, partial(_run_guarded, search, state_type, evaluate), stretch)
         else:
             return
         pace = (search.archive.n_added - before) / max(perf_counter() - start, 1e-9)
         stretch = min(int(pace * _STRETCH_SECONDS), _STRETCH)
 
 
-def _run_guarded(search: Search, evaluate: Any, *arguments: Any) -> tuple[int, int]:
+def _run_guarded(
+    search: Search, state_type: Any, evaluate: Any, *arguments: Any
+) -> tuple[int, int]:
     """Run the loop around a user's function, with the Python loop's complaints."""
     steps = search.algorithm.breed, search.algorithm.survive, evaluate
-    loop, _ = _linked(numba.typeof(search.state), *steps)
+    loop, _ = _linked(state_type, *steps)
     notes = np.zeros(3)
     notes[compiled.ALLOWED] = search.remaining
     try:

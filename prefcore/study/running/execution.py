@@ -67,7 +67,7 @@ def computed(
     find_regions(tasks)
     if workers != 1:
         light = {instance: instance.for_workers() for instance in instances}
-        batches = _in_batches([task._replace(instance=light[task.instance]) for task in tasks])
+        batches = [[task._replace(instance=light[task.instance]) for task in b] for b in batches]
     outcomes = share([functools.partial(compute_batch, batch) for batch in batches])
     with closing(Progress(seconds, len(tasks), progress)) as bar, closing(outcomes):
         for number, (values, source) in outcomes:
