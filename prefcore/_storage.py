@@ -1,5 +1,6 @@
 """Where files go, how they get there whole, and how damage to them is noticed."""
 
+import hashlib
 import io
 import os
 import stat
@@ -45,7 +46,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     It keeps the permissions of the file that it replaces, and a failure names `path`.
     """
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{uuid.uuid4().hex}.tmp") if target.name else target
+    draft = beside(target, f"{uuid.uuid4().hex[:16]}.tmp") if target.name else target
     if not target.parent.is_dir():
         raise FileNotFoundError(f"Cannot write {path}: its folder does not exist. Create it first.")
     try:
@@ -61,6 +62,12 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
         if error.errno is None or error.filename not in (None, draft, str(draft)):
             raise
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+
+def beside(target: Path, ending: str) -> Path:
+    """Name a hidden file that belongs to `target`, and is short however long its name is."""
+    owner = hashlib.sha256(os.fsencode(target.name)).hexdigest()[:16]
+    return target.with_name(f".{owner}.{ending}")
 
 
 @contextmanager
