@@ -1,0 +1,107 @@
+"""Choose the workers, and use threads or a cluster where ``joblib.parallel_config`` names them."""
+
+import sys
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, suppress
+from typing import Any, Self
+
+from prefcore._workers import failures, remote
+from prefcore._workers.failures import Failure
+from prefcore._workers.processes import Outcomes, Processes, pickled
+
+
+class Backend:
+    """The workers of joblib's active backend, with the interface of `Processes`."""
+
+    def __init__(self, function: Callable[[Any], Any], count: int, shares_memory: bool) -> None:
+        import joblib
+
+        self._parallel = joblib.Parallel(
+            count, batch_size=1, pre_dispatch="n_jobs", return_as="generator_unordered"
+        )
+        self._shares_memory, self._has_stopped = shares_memory, False
+        self._call: tuple[Any, ...] = (
+            (_in_thread, function)
+            if shares_memory
+            else (remote.answer_on_backend, uuid.uuid4().hex, pickled(function))
+        )
+
+    def __enter__(self) -> Self:
+        self._parallel.__enter__()
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._parallel.__exit__(*error)
+
+    def outcomes(self, arguments: Sequence[Any], keep_going: bool = False) -> Outcomes:
+        """Yield outcomes as they finish. A `Failure` calls `wind_down`, unless `keep_going`."""
+        self._has_stopped = False
+        for number, outcome in self._despite_lost_workers(dict(enumerate(arguments))):
+            if isinstance(outcome, Failure) and not keep_going:
+                self.wind_down()
+            yield number, outcome
+
+    def wind_down(self) -> None:
+        """Start no call but the few that joblib has queued. Their outcomes still come."""
+        self._has_stopped = True
+
+    def _despite_lost_workers(self, waiting: dict[int, Any]) -> Outcomes:
+        lost_worker: Any = getattr(sys.modules.get("distributed"), "KilledWorker", ())
+        with suppress(lost_worker):
+            yield from self._shared(waiting)
+        # joblib does not say whose call killed the worker, and has given up the others.
+        for number, argument in waiting.items():
+            try:
+                yield from self._shared({number: argument})
+            except lost_worker:
+                yield number, failures.died("on the cluster, each time that Dask tried the call")
+
+    def _shared(self, waiting: dict[int, Any]) -> Outcomes:
+        """Take each argument out of `waiting` when its outcome is there."""
+        import joblib
+
+        def calls() -> Iterator[Any]:
+            for number, argument in list(waiting.items()):
+                if not self._has_stopped:
+                    yield joblib.delayed(_numbered(number))(*self._call, argument)
+
+        with closing(self._parallel(calls())) as replies:
+            for number, reply in replies:
+                del waiting[number]
+                yield number, reply if self._shares_memory else failures.unpacked(reply)
+
+
+Workers = Processes | Backend
+
+
+def choose_workers(function: Callable[[Any], Any], count: int, timeout: float | None) -> Workers:
+    """Return new processes, unless ``joblib.parallel_config`` asks for something else."""
+    if "joblib" not in sys.modules:
+        return Processes(function, count, timeout)
+    from joblib import parallel
+
+    backend, _ = parallel.get_active_backend()
+    is_local = isinstance(backend, parallel.LokyBackend | parallel.MultiprocessingBackend)
+    # Within a task of its own, joblib turns to threads without being asked.
+    if is_local or (timeout and backend.nesting_level):
+        return Processes(function, count, timeout)
+    if timeout:
+        raise ValueError(
+            f"timeout needs workers that can be stopped, and joblib's {type(backend).__name__} "
+            "has none. Make the call outside joblib.parallel_config, or leave timeout out and "
+            "limit the time inside the function, as subprocess.run(..., timeout=60) does."
+        )
+    return Backend(function, count, getattr(backend, "supports_sharedmem", False))
+
+
+def _in_thread(function: Callable[[Any], Any], argument: Any) -> Any:
+    try:
+        return function(argument)
+    except BaseException as error:
+        return failures.raised(error)
+
+
+def _numbered(number: int) -> Callable[..., tuple[int, Any]]:
+    # Nested, so that it is sent as code and a cluster need not have prefcore.
+    return lambda call, *arguments: (number, call(*arguments))

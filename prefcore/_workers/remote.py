@@ -1,0 +1,81 @@
+"""What runs inside a worker. It is sent as code, so that a worker need not import prefcore."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import cloudpickle
+
+cloudpickle.register_pickle_by_value(sys.modules[__name__])
+
+
+def serve(connection: Any, path: list[str]) -> None:
+    """Load the function that comes first, and answer each argument after it until the pipe ends."""
+    if os.name == "posix":
+        os.setsid()  # whatever the function starts can be found by this session
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        os.set_inheritable(connection.fileno(), False)
+    sys.path[:] = path
+    loaded = []
+
+    def load(sent: bytes) -> list[str]:
+        loaded.append(pickle.loads(sent))
+        return list(sys.modules)
+
+    def call(sent: bytes) -> Any:
+        return loaded[0](pickle.loads(sent))
+
+    with suppress(EOFError, OSError):
+        while True:
+            connection.send_bytes(answer(call if loaded else load, connection.recv_bytes()))
+
+
+def answer_on_backend(key: str, function: bytes, argument: Any) -> bytes:
+    """Load the function once in a worker that is not ours, and that may serve several searches."""
+    loaded = vars(multiprocessing.current_process()).setdefault("prefcore_functions", {})
+
+    def call(argument: Any) -> Any:
+        if (known := loaded.get(key)) is None:
+            for older in list(loaded)[:-3]:
+                loaded.pop(older, None)
+            known = loaded.setdefault(key, pickle.loads(function))
+        return known(argument)
+
+    return answer(call, argument)
+
+
+def answer(function: Callable[[Any], Any], argument: Any) -> bytes:
+    """Call the function. Pickle whether it returned, and the value or the exception's parts."""
+    try:
+        reply = cloudpickle.dumps((True, function(argument)))
+    except BaseException as error:
+        reply = pickle.dumps((False, _taken_apart(error)))
+    for stream in (sys.stdout, sys.stderr):  # the worker may be killed during its next call
+        with suppress(Exception):
+            stream.flush()
+    return reply
+
+
+def _taken_apart(error: BaseException) -> dict[str, Any]:
+    """Pickle an exception in several ways, since many do not survive the usual one."""
+
+    def pickled(value: Any) -> bytes | None:
+        with suppress(Exception):
+            return cloudpickle.dumps(value)
+        return None
+
+    return {
+        "whole": pickled(error),
+        "type": pickled(type(error)),
+        "args": pickled(error.args),
+        "attributes": {name: pickled(value) for name, value in vars(error).items()},
+        "name": type(error).__name__,
+        "message": str(error),
+        "traceback": "".join(traceback.format_exception(error)),
+    }
