@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from prefcore._archive.file import ArchiveParts, read_archive, write_archive
 from prefcore._archive.table import MemberTable
 from prefcore._inputs.checks import as_count, as_points, as_signs, as_violations, require_finite
+from prefcore._inputs.names import Names, PerObjective, in_order
 from prefcore._inputs.preference import as_table_and_preference
 from prefcore._storage import VersionedPickle
 from prefcore.postprocessor import as_thinning
@@ -52,6 +53,8 @@ class Archive(VersionedPickle):
     array([0, 2, 3])
     """
 
+    names = Names()  # of the objectives and the variables, where a search was given them
+
     def __init__(self, n_obj: int, maximize: ArrayLike = False) -> None:
         n_obj = as_count(n_obj, "n_obj")
         self._signs = as_signs(maximize, n_obj)
@@ -70,7 +73,7 @@ class Archive(VersionedPickle):
 
     @property
     def n_added(self) -> int:
-        """Number of rows ever added, dominated and infeasible ones included."""
+        """Number of rows ever added, dominated and infeasible ones included: the next id."""
         return self.table.n_added
 
     @property
@@ -130,11 +133,11 @@ class Archive(VersionedPickle):
 
     def select(
         self,
-        ref_point: ArrayLike | None = None,
+        ref_point: PerObjective | None = None,
         k: int = 100,
-        radius: ArrayLike = 0.1,
+        radius: PerObjective = 0.1,
         *,
-        scale: ArrayLike | None = None,
+        scale: PerObjective | None = None,
         normalize: bool = False,
         region: str = "closest",
         keep_center: bool = False,
@@ -159,6 +162,9 @@ class Archive(VersionedPickle):
                 "feasible. Search for longer, or check the constraints (at most 0 is feasible)."
             )
         F, X = self.F, self.X
+        ref_point, radius, scale = in_order(
+            self.names.objectives, ref_point=ref_point, radius=radius, scale=scale
+        )
         table, preference = as_table_and_preference(
             F,
             ref_point=ref_point,
@@ -172,7 +178,7 @@ class Archive(VersionedPickle):
         thinning = as_thinning(k=k, method=method, iterations=iterations, seed=seed)
         rows = select_among(np.arange(len(F)), table, preference, thinning).rows
         X = None if X is None else X[rows]
-        return Solutions(F[rows], X, np.zeros(len(rows)), self.ids[rows])
+        return Solutions(F[rows], X, np.zeros(len(rows)), self.ids[rows], names=self.names)
 
     def to_frame(
         self, objectives: Sequence[str] | None = None, variables: Sequence[str] | None = None
@@ -189,7 +195,7 @@ class Archive(VersionedPickle):
         0    1.0   4.0
         2    4.0   1.0
         """
-        members = Solutions(self.F, self.X, np.zeros(len(self)), self.ids)
+        members = Solutions(self.F, self.X, np.zeros(len(self)), self.ids, names=self.names)
         return members.to_frame(objectives, variables)
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -1,10 +1,12 @@
 """A set of solutions, as the archive and the optimizers hand it out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
+
+from prefcore._inputs.names import Names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +26,8 @@ class Solutions:
         Total constraint violation: 0 if feasible, infinite if the evaluation failed.
     ids : ndarray of shape (n,)
         Each solution's position among all those evaluated or added, counting from 0.
+    names : pair of lists or None
+        The names of the objectives and of the variables, if a search was given them.
 
     Examples
     --------
@@ -39,6 +43,7 @@ class Solutions:
     X: np.ndarray | None
     CV: np.ndarray
     ids: np.ndarray
+    names: Names = field(default=Names(), repr=False, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.F)
@@ -53,7 +58,7 @@ class Solutions:
         Parameters
         ----------
         objectives, variables : list of str, optional
-            The columns' names. By default they are f1, f2, ... and x1, x2, ...
+            The columns' names. By default they are the search's, or f1, f2, ... and x1, x2, ...
 
         Examples
         --------
@@ -66,9 +71,9 @@ class Solutions:
         import pandas as pd
 
         X = self.F[:, :0] if self.X is None else self.X
-        names = _names(objectives, "objectives", "f", self.F) + _names(
-            variables, "variables", "x", X
-        )
+        of_objectives, of_variables = self.names.columns(self.F.shape[1], X.shape[1])
+        names = _names(objectives, "objectives", of_objectives)
+        names += _names(variables, "variables", of_variables)
         columns = [*self.F.T, *X.T]
         if self.CV.any():
             names, columns = [*names, "CV"], [*columns, self.CV]
@@ -78,10 +83,10 @@ class Solutions:
         return pd.DataFrame(dict(zip(names, columns, strict=True)), index).infer_objects()
 
 
-def _names(given: Sequence[str] | None, noun: str, letter: str, table: np.ndarray) -> list[str]:
-    count = table.shape[1]
+def _names(given: Sequence[str] | None, noun: str, default: list[str]) -> list[str]:
+    count = len(default)
     if given is None:
-        return [f"{letter}{j + 1}" for j in range(count)]
+        return default
     if isinstance(given, str) or len(given) != count:
         raise ValueError(f"{noun} must be a list of {count} names, but is {given!r}.")
     return list(given)

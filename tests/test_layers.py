@@ -34,6 +34,8 @@ LAYERS = {
         *("storage", "running", "statistics", "verdicts __init__"),
     ],
 }
+# `Result.plot` imports it only when it is called.
+DRAWN_ON_REQUEST = {("prefcore._search.result", "prefcore.plots.solutions")}
 
 
 def imports(module):
@@ -55,7 +57,7 @@ def test_imports_point_one_way(package):
         if module.startswith(f"{package}.")
     }
     upward = [(a, b) for a in layer for b in imports(a) if layer.get(b, 0) > layer[a]]
-    assert upward == []
+    assert set(upward) <= DRAWN_ON_REQUEST
 
 
 def test_no_import_goes_in_a_circle():

@@ -43,6 +43,11 @@ class MemberTable:
         if (waiting := self._n_stored - self._n_indexed) >= BATCH:
             self._index_up_to(self._n_stored - waiting % BATCH)
 
+    def set_ids(self, count: int, ids: np.ndarray) -> None:
+        """Give these ids to the first of the `count` rows that were just appended."""
+        first = self._n_stored - count
+        self.ids[first : first + len(ids)] = ids
+
     def lend_rows(self, count: int, n_var: int) -> np.ndarray:
         """Return the place where the next decision vectors go, so that `append` need not copy."""
         rows = self._reserve(count)

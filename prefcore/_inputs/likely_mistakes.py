@@ -102,6 +102,27 @@ def _apart(values: np.ndarray) -> tuple[np.ndarray, float]:
     return order[:0], 0.0
 
 
+def penalties(
+    front: np.ndarray, worst: np.ndarray, units: np.ndarray, names: list[str] | None
+) -> Iterator[str]:
+    """Say which `units` come from values far beyond the rest, in `front` or the `worst` seen."""
+    for j in range(front.shape[1] if len(front) else 0):
+        values = np.unique(np.append(front[:, j], worst[j]))
+        values = values[::-1] if worst[j] <= np.median(values) else values
+        spans = np.abs(values - values[0])
+        # Two good values may be close by chance, so the jump must come after three at least.
+        jumps = np.flatnonzero(spans[3:] > 100 * spans[2:-1]) + 3
+        if len(jumps) and units[j] > 10 * spans[jumps[-1] - 1]:
+            name = repr(names[j]) if names else f"objective {j + 1}"
+            rest = np.sort(values[[0, jumps[-1] - 1]])
+            yield (
+                f"The value {values[jumps[-1]]:g} of {name} has set that objective's unit, though "
+                f"the other non-dominated values lie from {rest[0]:.3g} to {rest[1]:.3g}. If it "
+                "stands for a failure, return NaN instead. Otherwise, give scale= in place of "
+                "normalize=True."
+            )
+
+
 def far_values(
     table: Any, points: np.ndarray, wishes: np.ndarray, signs: np.ndarray, scale: np.ndarray | None
 ) -> Iterator[str]:

@@ -1,13 +1,54 @@
 """Objectives by name: match dicts, Series and column names to the columns of a DataFrame."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 # What users may give per objective: values in the columns' order, or by the columns' names.
 PerObjective = ArrayLike | Mapping[Any, Any]
+
+
+class Names(NamedTuple):
+    """What a search's objectives and variables are called, as far as they have names."""
+
+    objectives: Sequence[str] | None = None
+    variables: Sequence[str] | None = None
+
+    def columns(self, n_obj: int, n_var: int) -> tuple[list[str], list[str]]:
+        """Return a different column name for each objective and each variable."""
+        objectives = self.objectives or [f"f{j + 1}" for j in range(n_obj)]
+        variables = self.variables or [f"x{j + 1}" for j in range(n_var)]
+        both = distinct([*objectives, *variables])
+        return both[:n_obj], both[n_obj:]
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Add underscores to each name that an earlier one has taken."""
+    taken: dict[str, None] = {}
+    for name in names:
+        while name in taken:
+            name += "_"
+        taken[name] = None
+    return list(taken)
+
+
+def names_in(values: Any, argument: str) -> list[str] | None:
+    """Return the keys of a dict, of a Series with names, or of the first in a list of them."""
+    first = values[0] if isinstance(values, list | tuple) and values else values
+    names = list(first.keys()) if hasattr(first, "keys") else []
+    if names and all(isinstance(name, str) for name in names) and len(set(names)) == len(names):
+        return names
+    if isinstance(first, Mapping):
+        raise ValueError(f"The keys of {argument} must be names, as text, but are {names}.")
+    return None
+
+
+def in_order(names: Sequence[Any] | None, **arguments: Any) -> list[Any]:
+    """Return each argument in the order of the objectives, which have these names or none."""
+    columns = None if names is None else list(names)
+    return [_ordered(value, name, columns) for name, value in arguments.items()]
 
 
 def by_position(table: Any, **arguments: Any) -> tuple[Any, ...]:
@@ -22,8 +63,7 @@ def by_position(table: Any, **arguments: Any) -> tuple[Any, ...]:
         # A Series that is numbered 0, 1, ... was given no names.
         if isinstance(wish, Mapping) or all(isinstance(name, str) for name in names):
             table = table[[name for name in table if name in names]] if _has(table, wish) else table
-    columns = list(table.columns) if hasattr(table, "columns") else None
-    return table, *(_ordered(value, name, columns) for name, value in arguments.items())
+    return table, *in_order(getattr(table, "columns", None), **arguments)
 
 
 def same_columns(table: Any, model: Any) -> Any:
@@ -79,7 +119,8 @@ def _require_known(keys: list[Any], name: str, columns: list[Any] | None) -> lis
     if columns is None:
         raise ValueError(
             f"{name} must be given by position, since the objectives have no names such as "
-            f"{keys}. To use names, pass the solutions as a DataFrame."
+            f"{keys}. To use names, pass the solutions as a DataFrame, or give a search its "
+            "ref_point as a dict."
         )
     if unknown := [key for key in keys if key not in columns]:
         raise ValueError(f"{name} names {unknown}, but the objectives are {columns}.")

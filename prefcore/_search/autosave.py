@@ -5,37 +5,33 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
-from typing import Any, Self
+from typing import Self
 
 from prefcore._inputs.warnings import warn
 from prefcore._search import resume_file
 from prefcore._search.search import Search
+from prefcore._storage import PathLike
 
 _INTERVAL_SECONDS = 0.4
 # After an evaluation this slow, saving at once costs little and needs no second thread, which a
 # simulator that holds Python's lock would stall.
 _SLOW_SECONDS = 0.1
+_PROMPT_SAVES = 3  # that outcome and the next ones, as another slow evaluation may follow them
 
 
 class Saver:
-    """Restores the search if the file exists. In its ``with`` block, a thread saves new outcomes.
+    """In its ``with`` block, a thread saves new outcomes.
 
     Any change to the search but a new outcome belongs in a `changing` block.
     """
 
-    def __init__(self, path: Any, search: Search) -> None:
-        if not isinstance(path, str | os.PathLike):
-            raise TypeError(f'resume must name a file, such as "run.npz", but is {path!r}.')
+    def __init__(self, path: PathLike, search: Search) -> None:
         # A simulator may change the current folder.
         self._path, self._search = os.path.abspath(path), search
-        if os.path.exists(path) and os.path.getsize(path):  # tempfile makes empty ones
-            resume_file.restore(search, path, *resume_file.read(path))
-        else:  # find out now, and not after hours, that it cannot be written
-            resume_file.FORMAT.write(path, resume_file.as_arrays(search))
         self._lock, self._stop = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
-        self._is_behind = self._is_slow = self._has_warned = False
-        self._last_outcome = monotonic()
+        self._is_behind = self._has_warned = False
+        self._n_prompt_saves, self._last_outcome = 0, monotonic()
 
     def __enter__(self) -> Self:
         self._thread.start()
@@ -49,8 +45,10 @@ class Saver:
     def noted(self, is_local: bool) -> None:
         """Learn that the open batch has a new outcome, from this process or from a worker."""
         self._is_behind = True
-        self._is_slow |= is_local and monotonic() - self._last_outcome > _SLOW_SECONDS
-        if self._is_slow:
+        if is_local and monotonic() - self._last_outcome > _SLOW_SECONDS:
+            self._n_prompt_saves = _PROMPT_SAVES
+        if self._n_prompt_saves:
+            self._n_prompt_saves -= 1
             self.save()
         self._last_outcome = monotonic()
 

@@ -107,7 +107,9 @@ def _turn(python: PythonLoop, run: Run, stretch: int) -> None:
         told, last = logged - n_last, slice(logged - n_last, int(min(logged, budget)))
         search.record(X[:told], F[:told], CV[:told])
         search.tell(X[last], F[last], CV[last])
-    except BaseException:
+    except BaseException as error:
+        if told == len(X) and isinstance(error, Exception):
+            python.name_point(error, X[np.count_nonzero(CV >= 0)])
         if (kept := search.archive.n_added - before) <= told:  # or a checkpoint stopped the run
             rest = slice(kept, int(min(int(np.count_nonzero(CV >= 0)), budget)))
             search.record(X[rest], F[rest], CV[rest])

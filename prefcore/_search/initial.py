@@ -1,25 +1,40 @@
 """Earlier work that a search starts from: decision vectors, or solutions with their values."""
 
 import hashlib
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from prefcore._inputs.checks import as_floats, require_finite
+from prefcore._inputs.names import Names
 from prefcore._search.result import Result
+from prefcore._search.resume_file import read_initial
 from prefcore._search.search import Search
+from prefcore._search.settings import SearchSettings
 from prefcore.algorithms.state import N_EVALS
 from prefcore.archive import Archive
 from prefcore.selection import non_dominated
 from prefcore.solutions import Solutions
 
 
-def start_from(search: Search, initial: Any) -> None:
+def earlier_work(search: Search, initial: Any) -> tuple[Solutions, int]:
+    """Check `initial` and note it in the search's origin. Return its rows, and the next free id."""
+    initial = read_initial(initial)
+    earlier = as_initial(initial, search.settings)
+    decisive = np.append(np.asarray(earlier.X), earlier.CV)
+    search.origin["initial"] = hashlib.sha256(decisive.tobytes()).hexdigest()
+    ids = np.asarray(earlier.ids)
+    if ids.dtype.kind not in "iu" or len(np.unique(ids[ids >= 0])) != len(earlier):
+        earlier = replace(earlier, ids=np.arange(len(earlier)))  # rows of several runs, say
+    n_added = getattr(getattr(initial, "archive", initial), "n_added", 0)
+    return earlier, max(n_added, int(earlier.ids.max(initial=-1)) + 1)
+
+
+def start_from(search: Search, earlier: Solutions, next_id: int) -> None:
     """Have vectors evaluated first, or put solutions in the archive and the population."""
-    settings, state = search.settings, search.state
-    earlier = as_initial(initial, np.array(settings.bounds), settings.integer, search.signs)
-    X = np.asarray(earlier.X)
-    search.origin["initial"] = hashlib.sha256(np.append(X, earlier.CV).tobytes()).hexdigest()
+    settings, state, X = search.settings, search.state, np.asarray(earlier.X)
     if search.whole:
         for x in X:
             search.whole.is_new(x)
@@ -35,7 +50,9 @@ def start_from(search: Search, initial: Any) -> None:
     scale = None if settings.normalize else state.scale
     rows = founders(earlier, len(candidates), state.ref_points, search.signs, scale)
     rest = np.setdiff1d(np.arange(len(earlier)), rows)
-    search.count_as_given(len(earlier))
+    search.count_as_given(next_id)
+    search.given_ids = earlier.ids[np.r_[rest, rows]].astype(np.int64)
+    search.id_offset = search.archive.table.n_added = next_id - len(earlier)
     search.record(X[rest], earlier.F[rest], earlier.CV[rest])
     state.counts[N_EVALS] = len(rest)
     search.waiting = X[rows]
@@ -43,13 +60,15 @@ def start_from(search: Search, initial: Any) -> None:
     search.note(range(len(rows)), earlier.F[rows], earlier.CV[rows])
 
 
-def as_initial(initial: Any, bounds: np.ndarray, whole: list[int], signs: np.ndarray) -> Solutions:
+def as_initial(initial: Any, settings: SearchSettings) -> Solutions:
     """Return checked rows. The violation is NaN in those that have not been evaluated."""
+    bounds, whole, signs = np.array(settings.bounds), settings.integer, settings.signs
     parts: list[Any] = [initial]
     if isinstance(initial, Result):
         parts = [initial.archive, initial.population]
     if not isinstance(parts[0], Archive | Solutions):
-        X = _checked(np.atleast_2d(as_floats(initial, "initial")), bounds, whole)
+        vectors = as_floats(_in_order(initial, settings.variables), "initial")
+        X = _checked(np.atleast_2d(vectors), bounds, whole)
         unknown = np.full((len(X), len(signs)), np.nan)
         return Solutions(unknown, X, unknown[:, 0].copy(), np.arange(len(X)))
     earlier = parts[0]
@@ -58,7 +77,8 @@ def as_initial(initial: Any, bounds: np.ndarray, whole: list[int], signs: np.nda
             f"initial has {earlier.F.shape[1]} objectives, but ref_point has {len(signs)}. Give "
             "solutions of this problem, or only their decision vectors."
         )
-    if isinstance(earlier, Archive) and (earlier.maximize != (signs < 0)).any():
+    objectives, variables = map(_columns, earlier.names, settings.names, Names._fields)
+    if isinstance(earlier, Archive) and (earlier.maximize[objectives] != (signs < 0)).any():
         raise ValueError(
             f"initial was found with maximize={earlier.maximize.tolist()}. Give the same here, or "
             "only its decision vectors, initial.X."
@@ -71,11 +91,35 @@ def as_initial(initial: Any, bounds: np.ndarray, whole: list[int], signs: np.nda
         if len(part)
     ]
     if not tables:
-        return as_initial(np.empty((0, len(bounds))), bounds, whole, signs)
+        return as_initial(np.empty((0, len(bounds))), settings)
     F, X, CV, ids = map(np.concatenate, zip(*tables, strict=True))
+    F, X = F[:, objectives], X[..., variables]
     once = np.sort(np.unique(ids, return_index=True)[1]) if len(parts) > 1 else slice(None)
     require_finite(F, "initial", np.inf > CV)
     return Solutions(F[once], _checked(X, bounds, whole)[once], CV[once], ids[once])
+
+
+def _in_order(vectors: Any, variables: list[str] | None) -> Any:
+    """Turn a dict, a list of dicts or a DataFrame into rows. Other columns do not matter."""
+    if isinstance(vectors, list | tuple) and any(isinstance(row, Mapping) for row in vectors):
+        return [_in_order(row, variables) for row in vectors]
+    if not variables or not hasattr(vectors, "keys"):
+        return vectors
+    if missing := [name for name in variables if name not in vectors]:
+        raise ValueError(f"initial has no value for {missing}. Give one for each of {variables}.")
+    return np.transpose([vectors[name] for name in variables])
+
+
+def _columns(then: Any, now: Any, what: str) -> Any:
+    """Say where the earlier work has each of this search's objectives, or of its variables."""
+    if not (then and now):
+        return slice(None)
+    if set(then) != set(now):
+        raise ValueError(
+            f"The {what} of initial are {list(then)}, but this search's are {now}. Use the same "
+            "names, or give only the decision vectors, as an array in the order of bounds."
+        )
+    return [then.index(name) for name in now]
 
 
 def _checked(X: np.ndarray, bounds: np.ndarray, whole: list[int]) -> np.ndarray:

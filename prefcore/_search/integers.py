@@ -1,6 +1,7 @@
 """Variables that must be whole numbers: the algorithms breed real ones, which are then rounded."""
 
 import hashlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,17 @@ def _round_at_random(
             whole = np.floor(X[row, j])
             whole += uniform(random) < X[row, j] - whole
             X[row, j] = min(max(whole, least[i]), most[i]) + 0.0
+
+
+def positions(integer: Any, variables: list[str] | None) -> Any:
+    """Turn the names of the whole-number variables into positions. Leave anything else as it is."""
+    names = [integer] if isinstance(integer, str) else integer
+    if not variables or not np.iterable(names) or not any(isinstance(n, str) for n in names):
+        return integer
+    if unknown := [name for name in names if name not in variables]:
+        raise ValueError(f"integer names {unknown}, but the variables are {variables}.")
+    flags = integer if isinstance(integer, Mapping) else dict.fromkeys(names, True)
+    return [j for j, name in enumerate(variables) if flags.get(name)]
 
 
 def _as_columns(integer: Any, n_var: int) -> np.ndarray:

@@ -1,43 +1,51 @@
 """One call to solve a problem."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore._inputs.checks import as_count
+from prefcore._inputs.checks import as_count, as_flag
+from prefcore._inputs.names import PerObjective
 from prefcore._inputs.warnings import OutcomeWarning, warn
+from prefcore._search import resume_file
 from prefcore._search.autosave import Saver
 from prefcore._search.compiled_loop import run_compiled
-from prefcore._search.initial import start_from
-from prefcore._search.progress import Report, progress_bar
+from prefcore._search.initial import earlier_work, start_from
+from prefcore._search.lock import locked
+from prefcore._search.policy import Policy, as_policy
+from prefcore._search.progress import progress_bar
 from prefcore._search.python_loop import PythonLoop
+from prefcore._search.recheck import rechecked
 from prefcore._search.result import Result
-from prefcore._search.resume_file import read_initial
 from prefcore._search.search import Search
-from prefcore._search.settings import POP_SIZE, Default, SearchSettings, own_options
+from prefcore._search.settings import NO_HISTORY, POP_SIZE, Default, SearchSettings, own_options
 from prefcore.algorithms import Algorithm, get_algorithm
 from prefcore.problems import BuiltinProblem
 from prefcore.problems.user import Objectives, as_task
 
+_RAISE = Default("raise")
+
 
 def optimize(
     problem: Any,
-    ref_point: ArrayLike,
+    ref_point: PerObjective,
     algorithm: str | Algorithm = "R-NSGA-II",
     *,
     pop_size: int | Default[int] = POP_SIZE,
     max_evals: int = 50_000,
     seed: int = 0,
     preset: str = "standard",
-    bounds: ArrayLike | None = None,
+    bounds: ArrayLike | Mapping[str, Any] | None = None,
     vectorized: bool = False,
-    constraints: Callable[[np.ndarray], ArrayLike] | bool | None = None,
-    maximize: ArrayLike = False,
+    constraints: Callable[[Any], Any] | bool | None = None,
+    maximize: PerObjective = False,
     normalize: bool = False,
-    scale: ArrayLike | None = None,
+    scale: PerObjective | None = None,
     progress: bool | None = None,
     checkpoints: Iterable[int] = (),
     callback: Callable[[Result], object] | None = None,
@@ -45,6 +53,9 @@ def optimize(
     resume: str | os.PathLike[str] | None = None,
     initial: Any = None,
     integer: ArrayLike | None = None,
+    timeout: float | None = None,
+    on_error: str | Default[str] = _RAISE,
+    history: bool | Default[bool] = NO_HISTORY,
     **options: Any,
 ) -> Result:
     """Search near a reference point, and keep every non-dominated solution on the way.
@@ -55,13 +66,15 @@ def optimize(
         A function takes a decision vector and returns its objective values. An evaluation that
         returns NaN or infinity counts as spent and infeasible. A function compiled with numba
         runs inside the compiled loop, if its `constraints` are compiled too.
-    ref_point : array_like of shape (n_obj,)
+    ref_point : array_like of shape (n_obj,), or dict
         The decision maker's wish, attainable or not. "auto" and R-NSGA-II take a list of them too.
+        A dict names the objectives. The function may then return a dict, whose other keys go into
+        the history, and `maximize`, `scale` and `radius` may go by name.
     algorithm : str or Algorithm, default "R-NSGA-II"
         "auto" is the one to try first. It needs no `pop_size`, and takes the `k` and `radius` that
-        you will select with. The others are "R-NSGA-II", "r-NSGA-II", "g-NSGA-II", "PBEA",
-        "R-MEAD2", "MOEA/D-NUMS", and "NSGA-II", which ignores the reference point. Letter case
-        matters.
+        you will select with, and a `batch_size` for many workers. The others are "R-NSGA-II",
+        "r-NSGA-II", "g-NSGA-II", "PBEA", "R-MEAD2", "MOEA/D-NUMS", and "NSGA-II", which ignores
+        the reference point. Letter case matters.
     pop_size : int, default 100
         Population size, at least 4.
     max_evals : int, default 50_000
@@ -70,8 +83,9 @@ def optimize(
         Seed of all random choices.
     preset : {"standard", "paper"}, default "standard"
         "paper" runs the algorithms as Tanabe (2023) did, quirks included.
-    bounds : list of (low, high), optional
-        A (lower, upper) pair per variable. A function needs them.
+    bounds : list or dict of (low, high), optional
+        A (lower, upper) pair per variable. A function needs them. A dict names the variables: the
+        function then gets a dict, and `integer` and `initial` may go by name.
     vectorized : bool, default False
         Whether the function takes and returns tables, one row per solution.
     constraints : callable or True, optional
@@ -99,13 +113,22 @@ def optimize(
         Evaluate each batch in this many processes, or on the backend that
         ``joblib.parallel_config`` names. -1 means all cores. The result is the same as without.
     resume : path, optional
-        Keep the progress in this file, and go on from it if it exists. Only `max_evals` and
-        `workers` may differ from the call that wrote it.
+        Keep the progress in this file, and go on from it if it exists. Only `max_evals`,
+        `workers`, `timeout`, `on_error` and `history` may differ from the call that wrote it.
     initial : array_like of shape (n, n_var), Result, Archive, Solutions or path, optional
         Earlier work to start from. Decision vectors are evaluated first. Solutions that come with
-        their values, also from a saved archive or a `resume` file, cost none of the budget.
+        their values, also from a saved archive or a `resume` file, cost none of the budget and
+        keep their ids. A `constraints` function is called for each of them.
     integer : True, list of bool, or list of int, optional
         Which variables are whole numbers: all, a flag for each, or their positions from 0.
+    timeout : float, optional
+        The most seconds for one evaluation, which then runs in a worker process. At that limit it
+        is stopped, with the programs that it started, and has failed.
+    on_error : {"raise", "skip"}, default "raise"
+        With "skip", an exception, a dead worker or a time limit counts as NaN does, and one warning
+        sums up the failures. If the whole first batch fails, its error is raised all the same.
+    history : bool, default False
+        Whether to keep every evaluation, for `Result.history`.
     **options
         The algorithm's own settings, such as ``epsilon=0.01``.
 
@@ -116,7 +139,7 @@ def optimize(
     Notes
     -----
     If the problem raises an exception, or on Ctrl-C, the exception passes on with what was found
-    so far as its attribute ``partial_result``.
+    so far as its attribute ``partial_result``. A note on the exception names the point.
 
     Examples
     --------
@@ -128,7 +151,7 @@ def optimize(
     """
     objectives = as_task(problem, bounds, vectorized, constraints)
     algorithm, max_evals = get_algorithm(algorithm), as_count(max_evals, "max_evals")
-    scale, workers, resume, initial, integer = own_options(
+    scale, workers, resume, initial, integer, timeout, on_error, history = own_options(
         algorithm,
         options,
         scale=scale,
@@ -136,8 +159,16 @@ def optimize(
         resume=resume,
         initial=initial,
         integer=integer,
+        timeout=timeout,
+        on_error=on_error,
+        history=history,
     )
-    workers = _as_workers(workers)
+    policy = as_policy(workers, timeout, on_error)
+    if isinstance(problem, BuiltinProblem):
+        policy = Policy(skips=policy.skips)  # it is evaluated sooner than it is sent to a worker
+    keeps_history = history is not None and as_flag(history, "history")
+    if not isinstance(resume, str | os.PathLike | None):
+        raise TypeError(f'resume must name a file, such as "run.npz", but is {resume!r}.')
     settings = SearchSettings(
         algorithm=algorithm,
         bounds=objectives.bounds,
@@ -150,16 +181,61 @@ def optimize(
         scale=scale,
         integer=objectives.integer if integer is None else integer,
         options=options,
-    )
-    search = Search(settings.checked(objectives.n_obj), max_evals, checkpoints, callback)
+    ).checked(objectives.n_obj)
+    settings = _with_own_whole_numbers(settings, objectives)
+    objectives = objectives.with_dicts(settings.integer)
+    search = Search(settings, max_evals, checkpoints, callback)
     search.origin |= objectives.about
-    if initial is not None:
-        start_from(search, read_initial(initial))
-    saver = None if resume is None else Saver(resume, search)
+    earlier, next_id = (None, 0) if initial is None else earlier_work(search, initial)
+
+    with nullcontext() if resume is None else locked(resume):
+        is_resumed = resume is not None and resume_file.go_on(search, resume)
+        if earlier is not None and not is_resumed:
+            is_same = getattr(initial, "found_for", None) is problem
+            start_from(search, rechecked(earlier, objectives, policy, is_same), next_id)
+        if keeps_history or policy.skips:
+            search.keep_log(keeps_history)
+        if policy.skips:
+            search.checks.keep_quiet()
+        if resume is not None and not is_resumed:  # find out now if it cannot be written
+            resume_file.FORMAT.write(resume, resume_file.as_arrays(search))
+        saver = None if resume is None else Saver(resume, search)
+        _spend_budget(search, objectives, policy, saver, progress)
+
+    result = search.result()
+    result.found_for = problem if objectives.has_constraints else None
+    _warn_of_outcome(search, result, policy)
+    return result
+
+
+def _with_own_whole_numbers(settings: SearchSettings, objectives: Objectives) -> SearchSettings:
+    """A pymoo problem would cut off the fraction, and so evaluate another point than is stored."""
+    own = np.flatnonzero(objectives.integer or ()).tolist()
+    if not (left_out := sorted(set(own) - set(settings.integer))):
+        return settings
+    warn(
+        f"integer leaves out the variables {left_out} (counting from 0), which this pymoo problem "
+        "declares as whole numbers. They stay whole. To free them, change the problem."
+    )
+    return replace(settings, integer=sorted([*settings.integer, *left_out]))
+
+
+def _spend_budget(
+    search: Search, objectives: Objectives, policy: Policy, saver: Saver | None, progress: Any
+) -> None:
+    """Take turns in Python for as long as that is needed, and in machine code where possible."""
+    budget = int(search.max_evals - search.n_given)
     try:
-        with progress_bar(algorithm.name, max_evals, progress) as report:
+        with (
+            progress_bar(search.algorithm.name, budget, progress) as report,
+            PythonLoop(search, objectives, report, policy, saver) as python,
+        ):
             report(search.result().n_evals if saver else 0)
-            _spend_budget(search, objectives, report, workers, saver)
+            while search.remaining and (saver or not policy.is_local or search.needs_python):
+                python.turn()
+            run_compiled(python)
+            while search.remaining:
+                python.turn()
     except BaseException as error:
         vars(error)["partial_result"] = so_far = search.result()
         error.add_note(
@@ -167,33 +243,17 @@ def optimize(
             "partial_result (at a prompt or in a notebook: sys.last_value.partial_result)."
         )
         raise
+
+
+def _warn_of_outcome(search: Search, result: Result, policy: Policy) -> None:
+    log = search.log
+    if log and log.failures and (policy.skips or log.has_errors):
+        warn(log.summary(search.archive.n_added), OutcomeWarning)
     if not len(search.archive):
         warn(
-            f"No feasible solution was found in {max_evals:,} evaluations, so the archive is "
-            f"empty. The least violation is {search.result().population.CV.min():.3g}: see "
+            f"No feasible solution was found in {result.n_evals:,} evaluations, so the archive is "
+            f"empty. The least violation is {result.population.CV.min():.3g}: see "
             "result.population. Raise max_evals, or check the constraints (at most 0 is feasible).",
             OutcomeWarning,
         )
-    return search.result()
-
-
-def _spend_budget(
-    search: Search, objectives: Objectives, report: Report, workers: int, saver: Saver | None
-) -> None:
-    """Take turns in Python for as long as that is needed, and in machine code where possible."""
-    if isinstance(objectives.problem, BuiltinProblem):
-        workers = 1  # it is evaluated sooner than it is sent to a worker
-    with PythonLoop(search, objectives, report, workers, saver) as python:
-        while search.remaining and (saver or workers > 1 or search.needs_python):
-            python.turn()
-        run_compiled(python)
-        while search.remaining:
-            python.turn()
-
-
-def _as_workers(workers: Any) -> int:
-    if workers == -1:
-        from joblib import cpu_count
-
-        return int(cpu_count())
-    return 1 if workers is None else as_count(workers, "workers")
+    search.warn_of_penalties()

@@ -1,17 +1,23 @@
 """Ask and tell, for evaluations that happen outside Python's control."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from prefcore._inputs.checks import as_flag
+from prefcore._inputs.names import PerObjective
+from prefcore._inputs.warnings import warn
 from prefcore._search import resume_file
-from prefcore._search.initial import start_from
+from prefcore._search.initial import earlier_work, start_from
+from prefcore._search.lock import locked
+from prefcore._search.recheck import warn_of_trust
 from prefcore._search.result import Result
 from prefcore._search.search import Search
-from prefcore._search.settings import POP_SIZE, Default, SearchSettings, own_options
+from prefcore._search.settings import NO_HISTORY, POP_SIZE, Default, SearchSettings, own_options
 from prefcore._storage import VersionedPickle
 from prefcore.algorithms import Algorithm, get_algorithm
 
@@ -36,27 +42,29 @@ class Optimizer(VersionedPickle):
     _asked: Sequence[int] | None = None
     # The search just before a batch that the budget cut short, from where a larger one goes on.
     _before_cut: resume_file.Arrays | None = None
+    _is_first_with_constraints = True
 
     def __init__(
         self,
-        bounds: ArrayLike,
-        ref_point: ArrayLike,
+        bounds: ArrayLike | Mapping[str, Any],
+        ref_point: PerObjective,
         algorithm: str | Algorithm = "R-NSGA-II",
         *,
         pop_size: int | Default[int] = POP_SIZE,
         max_evals: int | None = 50_000,
         seed: int = 0,
         preset: str = "standard",
-        maximize: ArrayLike = False,
+        maximize: PerObjective = False,
         normalize: bool = False,
-        scale: ArrayLike | None = None,
+        scale: PerObjective | None = None,
         initial: Any = None,
         integer: ArrayLike | None = None,
+        history: bool | Default[bool] = NO_HISTORY,
         **options: Any,
     ) -> None:
         algorithm = get_algorithm(algorithm)
-        scale, initial, integer = own_options(
-            algorithm, options, scale=scale, initial=initial, integer=integer
+        scale, initial, integer, history = own_options(
+            algorithm, options, scale=scale, initial=initial, integer=integer, history=history
         )
         settings = SearchSettings(
             algorithm=algorithm,
@@ -73,7 +81,9 @@ class Optimizer(VersionedPickle):
         )
         self._search = Search(settings.checked(), max_evals)
         if initial is not None:
-            start_from(self._search, resume_file.read_initial(initial))
+            start_from(self._search, *earlier_work(self._search, initial))
+        if history is not None and as_flag(history, "history"):
+            self._search.keep_log(with_history=True)
         self._close_if_complete()
 
     @property
@@ -89,30 +99,37 @@ class Optimizer(VersionedPickle):
     def ask(self) -> np.ndarray:
         """Return the candidates to evaluate next, one per row.
 
-        That is a population, or one row for the steady-state MOEA/D-NUMS after the first
-        population. Until `tell` is called, asking again returns the same rows.
+        That is a population, the `batch_size` of "auto", or one row for the steady-state
+        MOEA/D-NUMS after the first population. The columns are in the order of `bounds`. Until
+        `tell` is called, asking again returns the same rows.
         """
         if self.done:
             raise RuntimeError(
                 "The budget is spent: read .result, or start with a larger max_evals."
             )
-        self._asked = self._search.unfinished()
+        self._asked = self._search.unfinished()[: self._search.batch_size]
         return self._search.X.take(list(self._asked), axis=0)
 
-    def tell(self, F: ArrayLike, G: ArrayLike | None = None) -> None:
+    def tell(self, F: Any, G: Any = None) -> None:
         """Report on the candidates of the last `ask`, in their order.
 
         Parameters
         ----------
         F : array_like of shape (n, n_obj)
-            Objective values. Put NaN in the row of a failed evaluation.
+            Objective values. Put NaN in the row of a failed evaluation. If `ref_point` is a dict,
+            a list of dicts or a DataFrame is read by name.
         G : array_like of shape (n, n_constraints) or (n,), optional
             Constraint values. A candidate is feasible if all of its values are at most 0.
         """
         if self._asked is None:
             raise RuntimeError("There are no candidates to report on. Call ask() first.")
+        if G is not None and self._is_first_with_constraints:
+            self._doubt(self._asked, F)
         self._search.note_table(self._asked, F, G)
-        self._close()
+        if self._search.batch_size and self._search.unfinished():
+            self._asked = None
+        else:
+            self._close()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the search, atomically, to the kind of file that ``optimize(resume=...)`` keeps.
@@ -133,7 +150,8 @@ class Optimizer(VersionedPickle):
         """
         if self._search.settings.seed is None:
             raise ValueError("This optimizer's pickle does not hold its settings. Pickle it again.")
-        resume_file.FORMAT.write(path, self._before_cut or resume_file.as_arrays(self._search))
+        with locked(path):
+            resume_file.FORMAT.write(path, self._before_cut or resume_file.as_arrays(self._search))
 
     @classmethod
     def load(
@@ -160,6 +178,24 @@ class Optimizer(VersionedPickle):
             optimizer.ask()
         return optimizer
 
+    def _doubt(self, rows: Sequence[int], F: Any) -> None:
+        """Look into the first `tell` with constraints. Other libraries have ``tell(X, F)``."""
+        search, is_x = self._search, False
+        X = search.X.take(list(rows), axis=0)
+        with suppress(TypeError, ValueError):
+            is_x = np.allclose(np.reshape(np.array(F, float), X.shape), X, rtol=1e-5, atol=0)
+        mistake = (
+            "tell got the candidates as their own objective values. It takes tell(F) or "
+            "tell(F, G), with the constraints in G, and no X: call tell(F)"
+        )
+        if is_x and X.shape[1] != search.archive.n_obj:
+            raise ValueError(f"{mistake}.")
+        if is_x:  # which is right for a few problems, such as TNK
+            warn(f"{mistake}, unless the objectives really are the variables.")
+        if search.n_given and search.archive.n_added <= search.n_given:
+            warn_of_trust()
+        self._is_first_with_constraints = False
+
     def _close_if_complete(self) -> None:
         if self._search.outcomes and not self._search.unfinished():
             self._close()
@@ -169,3 +205,5 @@ class Optimizer(VersionedPickle):
         if search.remaining < len(search.outcomes):
             self._before_cut = resume_file.as_arrays(search)
         search.close()
+        if not search.remaining:
+            search.warn_of_penalties()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from math import hypot, inf
+from math import hypot, inf, nan
 from typing import Any
 
 import numpy as np
@@ -25,22 +25,29 @@ class OutcomeChecks:
     def __init__(self, n_obj: int) -> None:
         self._n_obj, self._has_warned = n_obj, False
 
+    def keep_quiet(self) -> None:
+        """Leave failed evaluations to a summary."""
+        self._has_warned = True
+
     def row(self, f: Any, g: Any) -> Outcome:
         """Check what a function returned for one candidate."""
-        if isinstance(f, float) and not np.isfinite(f):  # one NaN for the whole evaluation
-            f = np.full(self._n_obj, f)
         F, CV = self.table(f, g, 1)
         return F[0].tolist(), CV.item()
 
     def table(self, F: Any, G: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the values of `count` candidates, and violations that are infinite on failure."""
         if F is None or isinstance(F, dict):
-            raise ValueError(f"The objective values must be a list or array of numbers, not {F!r}.")
+            raise ValueError(
+                f"The objective values must be a list or array of numbers, not {F!r}."
+                + " To return a dict, give ref_point as a dict." * (F is not None)
+            )
         values = as_floats(F, "The objective values")
+        if values.size == 1 and not np.isfinite(values).any():  # one NaN for the whole call
+            values, G = np.full((count, self._n_obj), values.item()), None
         values = values.reshape(1, -1) if count == 1 and values.ndim < 2 else values
         if values.shape != (count, self._n_obj):
             raise self.shape_error(values.shape, count)
-        violation = np.zeros(count) if G is None else _summed(G, count)
+        violation = np.zeros(count) if G is None else summed_violations(G, count)
         if not np.isfinite(values).all() or (G is not None and np.isnan(violation).any()):
             violation[np.isnan(violation) | ~np.isfinite(values).all(axis=1)] = np.inf
             self.warn_of_failure()
@@ -64,14 +71,18 @@ class OutcomeChecks:
             )
 
 
-def as_tables(outcomes: list[Any], n_obj: int) -> tuple[np.ndarray, np.ndarray]:
-    """Turn outcomes into F and CV."""
+def as_tables(
+    outcomes: list[Any], n_obj: int, with_gaps: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Turn outcomes into F and CV. A gap, which is None, becomes NaN in both."""
+    if with_gaps:
+        outcomes = [outcome or ((nan,) * n_obj, nan) for outcome in outcomes]
     values, violations = zip(*outcomes, strict=True) if outcomes else ((), ())
     F = np.fromiter(chain.from_iterable(values), float, len(values) * n_obj)
     return F.reshape(-1, n_obj), np.array(violations, float)
 
 
-def _summed(G: Any, count: int) -> np.ndarray:
+def summed_violations(G: Any, count: int) -> np.ndarray:
     limits = as_violations(G, "Constraints", count)
     if limits.ndim != 2 or len(limits) != count:
         raise ValueError(

@@ -1,7 +1,8 @@
 """The file in which a search keeps its progress.
 
-Version 1 is a NumPy ``.npz`` file without pickles. It has the search as it was when its open batch
-was handed out, and the outcomes of that batch so far: see `as_arrays`.
+It is a NumPy ``.npz`` file without pickles. It has the search as it was when its open batch was
+handed out, and the outcomes of that batch so far: see `as_arrays`. Version 1 lacks the names, the
+log and the ids of earlier work.
 """
 
 import json
@@ -13,6 +14,8 @@ from typing import Any
 import numpy as np
 
 from prefcore._archive.file import ArchiveParts
+from prefcore._inputs.names import Names
+from prefcore._search.log import Log
 from prefcore._search.outcomes import as_tables
 from prefcore._search.search import Search
 from prefcore._search.settings import SearchSettings
@@ -22,7 +25,7 @@ from prefcore.algorithms.catalog import ALGORITHM_NAMES, get_algorithm
 from prefcore.algorithms.state import State
 from prefcore.archive import Archive, archive_from
 
-FORMAT = NpzFormat("prefcore-run", 1, "Give a file that resume= or Optimizer.save wrote.")
+FORMAT = NpzFormat("prefcore-run", 2, "Give a file that resume= or Optimizer.save wrote.")
 Arrays = dict[str, Any]
 Path = str | os.PathLike[str]
 
@@ -30,13 +33,13 @@ Path = str | os.PathLike[str]
 def as_arrays(search: Search) -> Arrays:
     """Return copies of all that a search needs to go on."""
     archive, n_obj = search.archive, search.archive.n_obj
-    unknown = (math.nan,) * n_obj, math.nan
-    F, CV = as_tables([outcome or unknown for outcome in search.outcomes], n_obj)
+    F, CV = as_tables(search.outcomes, n_obj, with_gaps=True)
     about = {
         "settings": _description(search),
         "algorithm_version": search.algorithm.version,
         "max_evals": None if search.max_evals == math.inf else search.max_evals - search.n_given,
         "n_given": search.n_given,
+        "id_offset": search.id_offset,
     }
     return {
         "about": json.dumps(about),
@@ -45,6 +48,8 @@ def as_arrays(search: Search) -> Arrays:
         "batch.X": search.X[: len(F)].copy(),
         "waiting": search.waiting.copy(),
         "seen": np.fromiter(search.whole.seen if search.whole else (), np.uint64),
+        "given_ids": search.given_ids,
+        **({"log": search.log.as_bytes()} if search.log else {}),
         "next_rescale": search.next_rescale,
         "archive.F": archive.F,
         "archive.X": search.X[:0] if (X := archive.X) is None else X,
@@ -62,21 +67,37 @@ def from_description(
     description: dict[str, Any], algorithm: Algorithm
 ) -> tuple[SearchSettings, dict[str, Any]]:
     """Split what a file says of a search into its settings and its origin."""
-    origin: dict[str, Any] = description | {"algorithm": algorithm}
+    origin: dict[str, Any] = Names()._asdict() | description | {"algorithm": algorithm}
     settings = {field.name: origin.pop(field.name) for field in fields(SearchSettings)}
     return SearchSettings(**settings), origin
 
 
-def read(path: Path) -> tuple[Arrays, dict[str, Any]]:
+def read(path: Path, content: bytes | None = None) -> tuple[Arrays, dict[str, Any]]:
     """Return a file's arrays, and what it says about the search."""
-    arrays = FORMAT.read(path, required=["about"])
-    return arrays, json.loads(str(arrays["about"]))
+    arrays = FORMAT.read(path, ["about"], content)
+    about = json.loads(str(arrays["about"]))
+    about["settings"] = Names()._asdict() | about["settings"]
+    return {"given_ids": Search.given_ids} | arrays, {"id_offset": 0} | about
 
 
 def _archive_in(arrays: Arrays, about: dict[str, Any]) -> Archive:
     F, X, ids, n_added = (arrays[f"archive.{name}"] for name in ("F", "X", "ids", "n_added"))
     maximize = np.array(about["settings"]["maximize"])
-    return archive_from(ArchiveParts(F, X, ids, maximize, int(n_added)))
+    archive = archive_from(ArchiveParts(F, X, ids, maximize, int(n_added)))
+    archive.names = Names(about["settings"]["objectives"], about["settings"]["variables"])
+    return archive
+
+
+def finished_work(arrays: Arrays, about: dict[str, Any]) -> Archive:
+    """Return a file's archive, with what is finished of the open batch."""
+    archive = _archive_in(arrays, about)
+    count = int(np.flatnonzero(~np.isnan(arrays["batch.CV"])).max(initial=-1)) + 1
+    F, X, CV = (arrays[f"batch.{name}"][:count] for name in ("F", "X", "CV"))
+    given_ids = arrays["given_ids"][archive.n_added - about["id_offset"] :][:count]
+    if count:
+        archive.add(F, X, np.where(np.isnan(CV), np.inf, CV))
+        archive.table.set_ids(count, given_ids)
+    return archive
 
 
 def read_initial(initial: Any) -> Any:
@@ -87,10 +108,7 @@ def read_initial(initial: Any) -> Any:
         arrays, about = read(initial)
     except ValueError:
         return Archive.load(initial)
-    archive, finished = _archive_in(arrays, about), ~np.isnan(arrays["batch.CV"])
-    if len(arrays["batch.X"]):
-        archive.add(*(arrays[f"batch.{name}"][finished] for name in ("F", "X", "CV")))
-    return archive
+    return finished_work(arrays, about)
 
 
 def load(path: Path, max_evals: int | None, algorithm: Algorithm | None) -> Search:
@@ -109,17 +127,30 @@ def load(path: Path, max_evals: int | None, algorithm: Algorithm | None) -> Sear
     return search
 
 
+def go_on(search: Search, path: Path) -> bool:
+    """Restore the search if the file has one, and say so."""
+    if (
+        has_search := os.path.exists(path) and os.path.getsize(path) > 0
+    ):  # tempfile makes empty ones
+        restore(search, path, *read(path))
+    return has_search
+
+
 def restore(search: Search, path: Path, arrays: Arrays, about: dict[str, Any]) -> None:
     """Put a search that has just begun where the file's was. Refuse if it is another search."""
     _require_same(search, path, about)
     state = {name: arrays[f"state.{name}"] for name in State._fields}
+    state["options"] = search.state.options  # equal, but for those that the file is too old for
     for name, part in search.state._asdict().items():
         if np.shape(part) != state[name].shape:  # kernels do not check their indices
             raise ValueError(f"{path} does not fit this {search.algorithm.name}. {_REMEDY}")
     state["pop_size"] = search.state.pop_size  # a number, not an array
     search.state = State(**state)
     search.archive = _archive_in(arrays, about)
-    search.count_as_given(about["n_given"] - search.n_given)
+    search.archive.names = search.settings.names
+    search.count_as_given(about["n_given"])
+    search.given_ids, search.id_offset = arrays["given_ids"], about["id_offset"]
+    search.log = Log.from_bytes(arrays["log"]) if "log" in arrays else None
     search.next_rescale = float(arrays["next_rescale"])
     search.checkpoints = [each for each in search.checkpoints if each > search.archive.n_added]
     finished = reopen(search, *(arrays[f"batch.{name}"] for name in ("X", "F", "CV")))
@@ -153,6 +184,9 @@ def _require_same(search: Search, path: Path, about: dict[str, Any]) -> None:
     then, now = about["settings"], json.loads(json.dumps(_description(search)))
     # Only `optimize` knows the problem, and the file may be an `Optimizer`'s or be read by one.
     changes = {name: (then[name], now[name]) for name in now if name in then and name != "options"}
+    for name in Names._fields:  # names may come or go, but not change places
+        if None in changes[name]:
+            del changes[name]
     if then["algorithm"] == now["algorithm"]:
         changes["the algorithm's version"] = (about["algorithm_version"], algorithm.version)
         for name, option in {**algorithm.options, **algorithm.shared_options}.items():
@@ -164,6 +198,6 @@ def _require_same(search: Search, path: Path, about: dict[str, Any]) -> None:
     ]
     if differences:
         raise ValueError(
-            f"{path} holds another search: {'; '.join(differences)}. Only max_evals and workers "
-            f"may change. {_REMEDY}"
+            f"{path} holds another search: {'; '.join(differences)}. Only max_evals, workers, "
+            f"timeout, on_error and history may change. {_REMEDY}"
         )

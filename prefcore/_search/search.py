@@ -8,12 +8,18 @@ from typing import Any
 import numpy as np
 
 from prefcore._inputs.checks import as_count
+from prefcore._inputs.likely_mistakes import penalties
+from prefcore._inputs.warnings import PenaltyWarning, warn
+from prefcore._search import returned
 from prefcore._search.integers import WholeNumbers
+from prefcore._search.log import Log
 from prefcore._search.outcomes import Outcome, OutcomeChecks, as_tables, only_row, plain_outcome
 from prefcore._search.result import Result
 from prefcore._search.settings import SearchSettings
 from prefcore._search.steps import Steps
 from prefcore._storage import VersionedPickle
+from prefcore.algorithms import auto
+from prefcore.algorithms.auto.memory import views
 from prefcore.algorithms.state import FINDS_UNITS, N_EVALS, N_PARENTS, State, copied
 from prefcore.archive import Archive
 from prefcore.problems.user import as_bounds
@@ -27,6 +33,12 @@ class Search(VersionedPickle):
     `outcomes` are filled in, in any order, and `close` tells the algorithm. The batch is whole even
     if the budget ends within it, so that a larger budget can go on.
     """
+
+    log: Log | None = None
+    # Solutions that came with their values keep these ids, in the order in which they are archived.
+    given_ids = np.empty(0, np.int64)
+    # How far the archive's count is ahead of the algorithm's, as earlier work has used more ids.
+    id_offset = 0
 
     def __init__(
         self,
@@ -47,10 +59,11 @@ class Search(VersionedPickle):
         self.whole = whole if settings.integer else None
         self.state = settings.first_state(whole.bounds)
         self.archive = Archive(len(self.signs), settings.maximize)
+        self.archive.names = settings.names
         self.checks = OutcomeChecks(len(self.signs))
         # What else a resume file must agree in: a hash of the earlier work, and the problem.
         self.origin: dict[str, Any] = {"initial": None}
-        self.n_given = 0  # solutions that came with their values: archived, but free of cost
+        self.n_given = 0  # the ids that cost nothing, such as those of earlier work
         rescales = settings.normalize and not self.algorithm.finds_units
         self.next_rescale = 1 if rescales else math.inf
         # `waiting` has the user's decision vectors, which take the place of the next candidates.
@@ -66,6 +79,15 @@ class Search(VersionedPickle):
         return Steps(self.state, self.algorithm)
 
     @property
+    def is_auto(self) -> bool:
+        return self.algorithm.prepare is auto.prepare
+
+    @cached_property
+    def batch_size(self) -> int | None:
+        """How many candidates are handed out at once, if that is not a whole generation."""
+        return self.settings.options.get("batch_size") if self.is_auto else None
+
+    @property
     def remaining(self) -> float:
         """Evaluations left in the budget."""
         return self.max_evals - self.archive.table.n_added
@@ -74,12 +96,25 @@ class Search(VersionedPickle):
     def until_next_duty(self) -> float:
         """Evaluations until `tell` has more to do than the compiled loop can."""
         checkpoint = self.checkpoints[-1] if self.checkpoints else math.inf
-        return min(self.max_evals, checkpoint, self.next_rescale) - self.archive.n_added
+        rescale = self.next_rescale + self.id_offset
+        return min(self.max_evals, checkpoint, rescale) - self.archive.n_added
 
     @property
     def needs_python(self) -> bool:
-        """Whether the next candidates are other than those that the algorithm will breed."""
-        return bool(self.whole or len(self.waiting) or self.outcomes)
+        """Whether the next batch needs more than the compiled loop does."""
+        return bool(self.whole or len(self.waiting) or self.outcomes or self.log)
+
+    def keep_log(self, with_history: bool) -> None:
+        """Note why evaluations fail from now on, and perhaps each evaluation."""
+        next_id = max(self.archive.n_added, self.n_given)
+        self.log = self.log or Log(next_id)
+        if with_history and self.log.history is None:
+            self.log.history = []
+            if unknown := next_id - self.n_given:
+                warn(
+                    f"This search began without history=True, so its history lacks the first "
+                    f"{unknown:,} evaluations."
+                )
 
     def breed(self) -> np.ndarray:
         """Return the algorithm's next candidates, as a view through which they may be changed."""
@@ -103,17 +138,51 @@ class Search(VersionedPickle):
 
     def note_row(self, row: int, f: Any, g: Any) -> int:
         """Check what a problem returned for one row, and fill in its outcome. Return 1."""
-        self.outcomes[row] = plain_outcome(f, g, len(self.signs)) or self.checks.row(f, g)
+        if self.log or not (outcome := plain_outcome(f, g, len(self.signs))):
+            outcome = self._outcome_in_full(row, f, g)
+        self.outcomes[row] = outcome
         return 1
 
+    def _outcome_in_full(self, row: int, f: Any, g: Any) -> Outcome:
+        f, extras = returned.objectives_and_extras(f, self.settings.objectives)
+        limits = returned.constraint_values(g)
+        outcome = plain_outcome(f, limits, len(self.signs)) or self.checks.row(f, limits)
+        if self.log and self.log.history is not None:
+            self.log.note_values(self.archive.n_added + row, g, extras)
+        return outcome
+
     def note_table(self, rows: Sequence[int], F: Any, G: Any) -> int:
-        """Do the same for several rows, and return their number."""
-        n_obj = len(self.signs)
-        if len(rows) == 1 and (outcome := plain_outcome(only_row(F), only_row(G), n_obj)):
-            self.outcomes[rows[0]] = outcome
-        else:
-            self.note(rows, *self.checks.table(F, G, len(rows)))
-        return len(rows)
+        """Do the same for several rows, and return their number. An error fills in none."""
+        n_obj, count = len(self.signs), len(rows)
+        if (
+            count == 1
+            and not self.log
+            and (plain := plain_outcome(only_row(F), only_row(G), n_obj))
+        ):
+            self.outcomes[rows[0]] = plain
+            return 1
+        F, extras = returned.table_and_extras(F, count, self.settings.objectives)
+        values, CV = self.checks.table(F, returned.constraint_table(G, count), count)
+        if self.log and self.log.history is not None:
+            for row, g, more in zip(
+                rows, returned.constraints_by_row(G, count), extras, strict=True
+            ):
+                self.log.note_values(self.archive.n_added + int(row), g, more)
+        self.note(rows, values, CV)
+        return count
+
+    def note_failure(self, row: int, kind: str, message: str) -> None:
+        """Count a row as failed, and log why."""
+        assert self.log
+        self.log.note_failure(self.archive.n_added + row, kind, message)
+        self.outcomes[row] = (math.nan,) * len(self.signs), math.inf
+
+    def forget(self, rows: Iterable[int]) -> None:
+        """Have these rows of the open batch evaluated again."""
+        for row in rows:
+            self.outcomes[row] = None
+            if self.log:
+                self.log.pending.pop(self.archive.n_added + row, None)
 
     def note(self, rows: Iterable[int], F: np.ndarray, CV: np.ndarray) -> None:
         """Fill in outcomes that need no check."""
@@ -129,10 +198,11 @@ class Search(VersionedPickle):
 
     def abandon(self) -> None:
         """Archive what is finished of the open batch. The search cannot go on after that."""
-        rows = [row for row, outcome in enumerate(self.outcomes) if outcome]
-        F, CV = as_tables([self.outcomes[row] for row in rows], len(self.signs))
+        stop = max((row + 1 for row, outcome in enumerate(self.outcomes) if outcome), default=0)
+        F, CV = as_tables(self.outcomes[:stop], len(self.signs), with_gaps=True)
         self.outcomes = []
-        self.record(self.X[rows], F, CV)
+        self.record(self.X[:stop], F, CV)  # with the gaps, so that ids are those of a resumed run
+        self.n_given += int(np.isnan(CV).sum())
 
     def tell(self, X: np.ndarray, F: np.ndarray, CV: np.ndarray) -> None:
         """Take in the outcomes of the first of the candidates that were last bred."""
@@ -143,11 +213,11 @@ class Search(VersionedPickle):
         while self.callback and self.checkpoints and self.checkpoints[-1] <= start + count:
             checkpoint = self.checkpoints.pop()
             cut = checkpoint - table.n_added
-            table.append(minimized[:cut], X[:cut], CV[:cut] == 0)
+            self._append(X[:cut], minimized[:cut], CV[:cut])
             X, minimized, CV = X[cut:], minimized[cut:], CV[cut:]
             population = partial(self._population_after, copied(state), checkpoint - start)
             self.callback(self.result(population))
-        table.append(minimized, X, np.logical_not(CV))
+        self._append(X, minimized, CV)
         self._steps.tell(state, count)
         if state.counts.item(N_EVALS) >= self.next_rescale:
             self._rescale()
@@ -155,7 +225,16 @@ class Search(VersionedPickle):
     def record(self, X: np.ndarray, F: np.ndarray, CV: np.ndarray) -> None:
         """Put checked outcomes in the archive, and so count them against the budget."""
         if len(F):
-            self.archive.table.append(F * self.signs, X, CV == 0)
+            self._append(X, F * self.signs, CV)
+
+    def _append(self, X: np.ndarray, minimized: np.ndarray, CV: np.ndarray) -> None:
+        table = self.archive.table
+        first = table.n_added
+        table.append(minimized, X, np.logical_not(CV))
+        if first < self.n_given:
+            table.set_ids(len(X), self.given_ids[first - self.id_offset :][: len(X)])
+        if self.log:
+            self.log.add(first, X, minimized * self.signs, CV)
 
     def count_as_given(self, count: int) -> None:
         """Leave so many of the archive's rows out of the budget and the checkpoints."""
@@ -174,14 +253,27 @@ class Search(VersionedPickle):
             normalize=settings.normalize,
             scale=state.scale.copy() if state.counts[FINDS_UNITS] else settings.units[1],
             self_sizing=self.algorithm.self_sizing,
+            history=self.log.history if self.log else None,
         )
         result.n_evals = max(result.n_evals - self.n_given, 0)
         return result
 
+    def warn_of_penalties(self) -> None:
+        """Say if a value that stands for a failure has become the unit of an objective."""
+        state = self.state
+        if state.counts[FINDS_UNITS] and self.is_auto:
+            worst = (state.ideal + views(state).widest[: len(self.signs)]) * self.signs
+            for message in penalties(self.archive.F, worst, state.scale, self.settings.objectives):
+                warn(message, PenaltyWarning)
+
     def _population(self, state: State) -> Solutions:
         rows = slice(state.counts[N_PARENTS])
         F = np.where(state.CV[rows, None] < np.inf, state.F[rows] * self.signs, np.nan)
-        return Solutions(F, state.X[rows].copy(), state.CV[rows].copy(), state.ids[rows].copy())
+        counted = state.ids[rows]
+        ids, is_given = counted + self.id_offset, counted < len(self.given_ids)
+        ids[is_given] = self.given_ids[counted[is_given]]
+        X, CV = state.X[rows].copy(), state.CV[rows].copy()
+        return Solutions(F, X, CV, ids, names=self.archive.names)
 
     def _population_after(self, state: State, n_children: int) -> Solutions:
         """Return the population that a run would end with if its budget ran out here."""
@@ -196,5 +288,5 @@ class Search(VersionedPickle):
                 span = np.ptp(F, axis=0)
                 np.copyto(self.state.scale, span, where=(span > 0) & (span < np.inf))
         # Ever more rarely, so that the subproblems settle.
-        spent = self.archive.n_added
+        spent = self.state.counts.item(N_EVALS)
         self.next_rescale = spent + max(self.state.pop_size, spent // 10)

@@ -1,15 +1,17 @@
 """All that decides the course of a search, but for its problem and any earlier work."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
 from prefcore._inputs.checks import as_count, as_flag, as_ref_points, as_signs
+from prefcore._inputs.names import Names, in_order, names_in
 from prefcore._inputs.units import as_units
 from prefcore._inputs.warnings import warn
 from prefcore._kernels.random import stream
-from prefcore._search.integers import WholeNumbers
+from prefcore._search.integers import WholeNumbers, positions
 from prefcore.algorithms.algorithm import Algorithm
 from prefcore.algorithms.state import FINDS_UNITS, SHARED, SIZE, State, empty_rows
 from prefcore.problems.user import as_bounds
@@ -27,7 +29,7 @@ class Default(Generic[Value]):
         return repr(self.value)
 
 
-POP_SIZE = Default(100)
+POP_SIZE, NO_HISTORY = Default(100), Default(False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,9 +47,34 @@ class SearchSettings:
     scale: Any
     integer: Any
     options: dict[str, Any]
+    objectives: list[str] | None = None
+    variables: list[str] | None = None
 
     def checked(self, n_obj: int | None = None) -> Self:
         """Return a copy that has every option, and shares nothing with the user's arguments."""
+        return self._by_position()._checked(n_obj)
+
+    def _by_position(self) -> Self:
+        """Take the names from `ref_point` and `bounds`, and order what goes by name."""
+        objectives = self.objectives or names_in(self.ref_point, "ref_point")
+        variables = self.variables
+        if isinstance(self.bounds, Mapping):
+            variables = names_in(self.bounds, "bounds")
+        ref_point, maximize, scale = in_order(
+            objectives, ref_point=self.ref_point, maximize=self.maximize, scale=self.scale
+        )
+        named = {name: self.options[name] for name in ("radius", "weights") if name in self.options}
+        return replace(
+            self,
+            objectives=objectives,
+            variables=variables,
+            ref_point=ref_point,
+            maximize=maximize,
+            scale=scale,
+            options=self.options | dict(zip(named, in_order(objectives, **named), strict=True)),
+        )
+
+    def _checked(self, n_obj: int | None) -> Self:
         algorithm, (lower, upper) = self.algorithm, as_bounds(self.bounds)
         options = algorithm.settings(self.preset, self.options)
         n_points, n_obj = as_ref_points(self.ref_point, n_obj).shape
@@ -68,7 +95,9 @@ class SearchSettings:
             maximize=(as_signs(self.maximize, n_obj) < 0).tolist(),
             normalize=as_flag(self.normalize, "normalize"),
             scale=None if scale is None else scale.tolist(),
-            integer=WholeNumbers(self.integer, lower, upper).columns.tolist(),
+            integer=WholeNumbers(
+                positions(self.integer, self.variables), lower, upper
+            ).columns.tolist(),
             options=options,
         )
 
@@ -79,6 +108,10 @@ class SearchSettings:
         if not is_left_out and self.pop_size is not None:
             warn(f"{self.algorithm.name} sizes its own population, so pop_size has no effect.")
         return None
+
+    @property
+    def names(self) -> Names:
+        return Names(self.objectives, self.variables)
 
     @property
     def signs(self) -> np.ndarray:
@@ -134,6 +167,6 @@ def own_options(algorithm: Algorithm, options: dict[str, Any], **arguments: Any)
     A user's algorithm may have had an option of such a name before `optimize` had the argument.
     """
     for name in arguments.keys() & algorithm.options.keys():
-        if arguments[name] is not None:
+        if arguments[name] is not None and not isinstance(arguments[name], Default):
             options[name], arguments[name] = arguments[name], None
-    return list(arguments.values())
+    return [each.value if isinstance(each, Default) else each for each in arguments.values()]

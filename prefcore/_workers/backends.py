@@ -8,7 +8,8 @@ from typing import Any, Self
 
 from prefcore._workers import failures, remote
 from prefcore._workers.failures import Failure
-from prefcore._workers.processes import Outcomes, Processes, pickled
+from prefcore._workers.processes import Outcomes, Processes
+from prefcore._workers.sending import pickled
 
 
 class Backend:
@@ -22,7 +23,7 @@ class Backend:
         )
         self._shares_memory, self._has_stopped = shares_memory, False
         self._call: tuple[Any, ...] = (
-            (_in_thread, function)
+            (failures.attempt, function)
             if shares_memory
             else (remote.answer_on_backend, uuid.uuid4().hex, pickled(function))
         )
@@ -93,13 +94,6 @@ def choose_workers(function: Callable[[Any], Any], count: int, timeout: float | 
             "limit the time inside the function, as subprocess.run(..., timeout=60) does."
         )
     return Backend(function, count, getattr(backend, "supports_sharedmem", False))
-
-
-def _in_thread(function: Callable[[Any], Any], argument: Any) -> Any:
-    try:
-        return function(argument)
-    except BaseException as error:
-        return failures.raised(error)
 
 
 def _numbered(number: int) -> Callable[..., tuple[int, Any]]:

@@ -2,6 +2,7 @@
 
 import pickle
 import signal
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ class Failure(NamedTuple):
 
     kind: str
     error: BaseException
+    is_ours: bool = False  # the function raised nothing: the error only describes its fate
 
     def __str__(self) -> str:
         return f"{type(self.error).__name__}: {self.error}".removesuffix(": ")
@@ -24,13 +26,22 @@ def raised(error: BaseException) -> Failure:
     return Failure(f"raised {type(error).__name__}", error)
 
 
+def attempt(function: Callable[[Any], Any], argument: Any) -> Any:
+    """Return the function's value, or else a `Failure`."""
+    try:
+        return function(argument)
+    except BaseException as error:
+        return raised(error)
+
+
 def timed_out(seconds: float) -> Failure:
-    error = TimeoutError(f"The evaluation was stopped at its time limit of {seconds:g} s.")
-    return Failure("ran out of time", error)
+    error = TimeoutError(f"A worker was stopped at the time limit, timeout={seconds:g}.")
+    return Failure("ran out of time", error, is_ours=True)
 
 
 def died(how: str) -> Failure:
-    return Failure("killed a worker", ChildProcessError(f"A worker process died {how}."))
+    error = ChildProcessError(f"A worker process died {how}.")
+    return Failure("killed a worker", error, is_ours=True)
 
 
 def exited(status: int | None) -> Failure:

@@ -27,6 +27,7 @@ from prefcore._workers import failures, remote
 from prefcore._workers.edits import edited
 from prefcore._workers.failures import Failure
 from prefcore._workers.programs import Guard, Marks, end_programs
+from prefcore._workers.sending import pickled
 
 # The number of each argument, with the function's value or a `Failure`.
 Outcomes = Generator[tuple[int, Any], None, None]
@@ -186,16 +187,6 @@ class _Worker:
     def send(self, message: bytes) -> None:
         with suppress(OSError):  # its death shows when the answer is due
             self.connection.send_bytes(message)
-
-
-def pickled(function: Callable[[Any], Any]) -> bytes:
-    try:
-        return cloudpickle.dumps(function)
-    except Exception as error:
-        raise TypeError(
-            f"The function cannot be sent to a worker process ({error}). Open files, locks and "
-            'connections inside it, or use threads: joblib.parallel_config(backend="threading").'
-        ) from error
 
 
 def _marks(workers: list[_Worker]) -> Marks:

@@ -70,6 +70,9 @@ def _taken_apart(error: BaseException) -> dict[str, Any]:
             return cloudpickle.dumps(value)
         return None
 
+    frames = error.__traceback__
+    while frames and frames.tb_next and frames.tb_frame.f_globals.get("__name__") == __name__:
+        frames = frames.tb_next
     return {
         "whole": pickled(error),
         "type": pickled(type(error)),
@@ -77,5 +80,5 @@ def _taken_apart(error: BaseException) -> dict[str, Any]:
         "attributes": {name: pickled(value) for name, value in vars(error).items()},
         "name": type(error).__name__,
         "message": str(error),
-        "traceback": "".join(traceback.format_exception(error)),
+        "traceback": "".join(traceback.format_exception(type(error), error, frames)),
     }

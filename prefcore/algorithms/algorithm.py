@@ -79,6 +79,14 @@ class _Radius(_Weights):
         return super().check(name, value) if is_per_objective(value) else as_number(value, name)
 
 
+class _Count(Option):
+    def check(self, name: str, value: Any) -> Any:
+        return None if value is None else as_count(value, name, int(self.least), self.most)
+
+
+BATCH_SIZE = _Count(
+    None, "How many candidates it asks for at once. None means 4, and later more.", 1, 10_000
+)
 SELECTION = {
     "k": Option(100, "How many solutions will be selected.", least=1),
     "radius": _Radius(0.1, "The radius of the region of interest, or a tolerance per objective."),

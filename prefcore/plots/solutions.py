@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
-from prefcore._inputs.checks import as_points, as_ref_points
+from prefcore._inputs.checks import as_points, as_ref_points, as_signs
 from prefcore._inputs.names import PerObjective, by_position
+from prefcore._inputs.warnings import warn
 from prefcore.plots.style import BLACK, BLUE, GRAY, LIGHT_GRAY, literal, styled
 from prefcore.selection import non_dominated
 
@@ -72,6 +73,7 @@ def plot_selection(
         raise ValueError(f"labels must name each of the {n_obj} objectives, but has {len(labels)}.")
     names = [literal(_shortened(str(label))) for label in labels]
     front = points[non_dominated(points, maximize=maximize)]
+    _warn_of_dominated(picked, front, as_signs(maximize, n_obj))
     draw = {2: _plane, 3: _space}.get(n_obj, _parallel)
     figure = draw(front, picked, wishes, names)
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
@@ -88,6 +90,18 @@ def _picked(points: np.ndarray, chosen: ArrayLike) -> np.ndarray:
             "with one row for each solution."
         )
     return points[rows.reshape(-1)]
+
+
+def _warn_of_dominated(picked: np.ndarray, front: np.ndarray, signs: np.ndarray) -> None:
+    """A selection holds no dominated row, so one that does was made with other directions."""
+    both, places = np.unique(np.vstack([front, picked]) * signs, axis=0, return_inverse=True)
+    is_dominated = np.ones(len(both), bool)
+    is_dominated[non_dominated(both)] = False
+    if count := int(is_dominated[places[len(front) :]].sum()):
+        warn(
+            f"Of the {len(picked):,} chosen solutions, {count:,} are dominated, and the plot shows "
+            f"{len(front):,} as non-dominated. If an objective is maximized, give maximize= too."
+        )
 
 
 def _shortened(label: str) -> str:

@@ -1,8 +1,8 @@
 """Users' problems, a pymoo `Problem` or a plain function, behind one interface."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -36,6 +36,28 @@ class Objectives:
         if type(self.problem).__module__.startswith("pymoo.problems."):
             return {"problem": type(self.problem).__name__}
         return {} if self.n_obj else {"constraints": bool(self.constraints)}
+
+    @property
+    def has_constraints(self) -> bool:
+        return bool(self.constraints or getattr(self.problem, "n_constr", 0))
+
+    @property
+    def constraints_alone(self) -> Callable[[np.ndarray], Any] | None:
+        """A function for the constraint values that costs no evaluation, if there is one."""
+        if isinstance(self.problem, BuiltinProblem):
+            return self.problem.violation
+        return self.constraints if callable(self.constraints) else None
+
+    def with_dicts(self, whole: list[int]) -> Self:
+        """Hand the functions a dict if the bounds are one, with an int at the positions `whole`."""
+        if not isinstance(self.bounds, Mapping):
+            return self
+        names, constraints = list(self.bounds), self.constraints
+        problem = _taking_dicts(self.problem, names, whole)
+        if callable(constraints):
+            constraints = _taking_dicts(constraints, names, whole)
+        evaluate = _calling(problem, constraints)
+        return replace(self, evaluate=evaluate, problem=problem, constraints=constraints)
 
 
 def as_task(problem: Any, bounds: Any, vectorized: bool, constraints: Any) -> Objectives:
@@ -71,6 +93,8 @@ def as_task(problem: Any, bounds: Any, vectorized: bool, constraints: Any) -> Ob
 
 def as_bounds(bounds: Any) -> tuple[np.ndarray, np.ndarray]:
     """Return the lower and upper bounds from one (low, high) pair a variable."""
+    if isinstance(bounds, Mapping):
+        bounds = list(bounds.values())
     if hasattr(bounds, "lb"):  # scipy.optimize.Bounds
         bounds = np.column_stack([bounds.lb, bounds.ub])
     box = as_floats(bounds, "bounds")
@@ -96,13 +120,30 @@ def _calling(objectives: Any, constraints: Any) -> Callable[[np.ndarray], tuple[
         if constraints is not True:
             return objectives(X.copy()), constraints(X)
         values = objectives(X)
-        if not isinstance(values, tuple | list) or len(values) != 2:
-            raise ValueError(
-                "With constraints=True the function must return (objectives, constraints)."
-            )
-        return values[0], values[1]
+        if isinstance(values, tuple | list) and len(values) == 2:
+            return values[0], values[1]
+        if has_failed(values):
+            return np.nan, None
+        raise ValueError(
+            "With constraints=True the function must return (objectives, constraints), or NaN."
+        )
+
+    def has_failed(values: Any) -> bool:
+        if isinstance(values, tuple | list | np.ndarray) and np.iterable(values):
+            return len(values) > 0 and all(map(has_failed, values))
+        return isinstance(values, float | np.floating | np.ndarray) and not np.isfinite(values)
 
     return evaluate
+
+
+def _taking_dicts(function: Any, names: list[str], whole: list[int]) -> Any:
+    def call(X: np.ndarray) -> Any:
+        values = X.tolist() if X.ndim == 1 else list(X.T)
+        for j in whole:
+            values[j] = int(values[j]) if X.ndim == 1 else values[j].astype(int)
+        return function(dict(zip(names, values, strict=True)))
+
+    return call
 
 
 def _from_pymoo(problem: Any) -> Objectives:

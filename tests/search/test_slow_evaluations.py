@@ -212,7 +212,7 @@ def test_the_file_is_versioned_plain_data_and_others_are_left_alone(tmp_path):
     (tmp_path / "run.npz").touch()
     result = solve(resume=tmp_path / "run.npz")
     with np.load(tmp_path / "run.npz", allow_pickle=False) as stored:
-        assert stored["version"] == 1 and all(stored[name].dtype != object for name in stored)
+        assert stored["version"] == 2 and all(stored[name].dtype != object for name in stored)
         assert json.loads(str(stored["about"]))["settings"]["seed"] == 0
     result.archive.save(tmp_path / "archive.npz")
     with pytest.raises(ValueError, match=r"archive\.npz is not a prefcore run"):

@@ -42,6 +42,7 @@ class Memory(NamedTuple):
     # Single numbers, each in an array of one so that it can be changed:
     n_free: np.ndarray
     n_lengths: np.ndarray
+    batch_size: np.ndarray  # 0 unless one was given
     off: np.ndarray  # a bit for each part that is switched off
 
 
@@ -77,6 +78,7 @@ def views(state: State) -> Memory:
         free=indices[5],
         n_free=tally[0:1],
         n_lengths=tally[1:2],
+        batch_size=tally[3:4],
         off=tally[2:3],
     )
 

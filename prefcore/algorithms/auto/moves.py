@@ -28,7 +28,7 @@ from prefcore.algorithms.auto.memory import (
 from prefcore.algorithms.state import N_PARENTS, State
 
 # The comments say what each constant is for. The values come from tuning: see the chapter.
-BATCH = 4  # children come in multiples of this, which keeps as many workers busy
+BATCH = 4  # children come in multiples of this, unless `batch_size` gives another number
 
 # Whose child it is.
 _SCOUT_SHARE = 1 / 3  # finding the units must leave most evaluations to the regions
@@ -70,7 +70,8 @@ def breed(state: State) -> int:
     memory, fitness = memory_of(state), state.fitness
     starts, off = memory.starts, memory.off[0]
     size, n_regions = state.counts[N_PARENTS], len(state.ref_points)
-    n_near, count = starts[n_regions], (starts[n_regions] + BATCH - 1) // BATCH * BATCH
+    n_near, batch = starts[n_regions], memory.batch_size[0] or BATCH
+    count = (n_near + batch - 1) // batch * batch
     alone, together = memory.yields[0], memory.yields[1]
     sway = _SINGLE_SWAY * (alone - together) / (alone + together + _LEAST_YIELD)
     for child in range(size, size + count):

@@ -12,7 +12,7 @@ import numpy as np
 from prefcore._kernels import lanes
 from prefcore._kernels.compile import kernel
 from prefcore._kernels.lanes import WIDTH, filled, load, maximum, minimum, padded
-from prefcore.algorithms.algorithm import SELECTION, Algorithm
+from prefcore.algorithms.algorithm import BATCH_SIZE, SELECTION, Algorithm
 from prefcore.algorithms.auto.memory import (
     GROWTH,
     LEAD,
@@ -39,7 +39,8 @@ from prefcore.algorithms.state import (
     empty_rows,
 )
 
-OPTION = by_name(SELECTION)
+OPTIONS = {**SELECTION, "batch_size": BATCH_SIZE}
+OPTION = by_name(OPTIONS)
 
 # The comments say what each constant is for. The values come from tuning: see the chapter.
 _SAMPLE_SURPLUS, _LARGEST_SAMPLE = 10, 100  # the first sample has so many more than the variables
@@ -73,8 +74,11 @@ def prepare(state: State) -> State:
     n_ends = (2 * n_obj if n_obj > 2 else 2) * state.counts.item(FINDS_UNITS)
     n_scouts = max(_MOST_SCOUTS, n_ends) if n_ends else 0
     most = _most_members(state.options[OPTION.k], n_regions)
-    size = max(most * n_regions + BATCH - 1 + n_scouts, _LARGEST_SAMPLE)
-    state.counts[SIZE] = min(math.ceil((n_var + _SAMPLE_SURPLUS) / BATCH) * BATCH, _LARGEST_SAMPLE)
+    given = state.options[OPTION.batch_size :]  # an Algorithm from an old pickle lacks this option
+    batch_size = int(np.nan_to_num(given[0])) if len(given) else 0
+    batch = batch_size or BATCH
+    state.counts[SIZE] = math.ceil(min(n_var + _SAMPLE_SURPLUS, _LARGEST_SAMPLE) / batch) * batch
+    size = max(most * n_regions + batch - 1 + n_scouts, state.counts.item(SIZE), _LARGEST_SAMPLE)
     state = with_memory(state._replace(**empty_rows(size, n_var, n_obj)), n_regions + n_ends, size)
 
     memory, free = views(state), np.flatnonzero(state.upper > state.lower)
@@ -83,6 +87,7 @@ def prepare(state: State) -> State:
         memory.shapes[:, :n_var, :n_var] = FIRST_STEP * np.eye(n_var)
     memory.offsets[:most, 1:n_obj] = offsets(n_obj - 1, most)
     memory.free[: len(free)], memory.n_free[0] = free, len(free)
+    memory.batch_size[0] = batch_size
     return state
 
 
@@ -391,7 +396,7 @@ ALGORITHM = Algorithm(
     "auto",
     survive,
     breed,
-    options=SELECTION,
+    options=OPTIONS,
     shared_options={},
     prepare=prepare,
     slug="auto",
