@@ -1,15 +1,21 @@
 """Where files go, how they get there whole, and how damage to them is noticed."""
 
+import bz2
 import hashlib
 import io
+import lzma
+import math
 import os
 import stat
+import struct
 import tempfile
 import uuid
 import zipfile
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -17,6 +23,9 @@ import numpy as np
 
 PathLike = str | os.PathLike[str]
 PICKLE_VERSION = 1
+# Past this many bytes, a file may unpack to only so many times its size. Deflate, which NumPy,
+# MATLAB and Excel use, stays below that even on zeros.
+FREE_BYTES, MAX_GROWTH = 64 * 2**20, 1100
 
 
 class VersionedPickle:
@@ -117,10 +126,7 @@ class NpzFormat:
         """
         with open(path, "rb") if content is None else io.BytesIO(content) as file:
             try:
-                arrays = {
-                    name: np.lib.format.read_array(io.BytesIO(data))
-                    for name, data in npz_members(file)
-                }
+                arrays = dict(_npz_arrays(file))
                 name, version = str(arrays.get("format")), int(arrays.get("version", 0))
             except MemoryError:
                 raise
@@ -143,17 +149,101 @@ class NpzFormat:
         return ValueError(f"{path} is not a {kind}, or is damaged ({cause}). {self.remedy}")
 
 
+def _npz_arrays(file: BinaryIO) -> Iterator[tuple[str, np.ndarray]]:
+    longest = max(file.seek(0, os.SEEK_END), FREE_BYTES)
+    for name, data in npz_members(file):
+        shape, _ = npy_layout(data)
+        # An array with no columns takes no bytes, but what is made for each of its rows would.
+        if max(shape, default=0) > longest:
+            raise ValueError(f"{name} has the shape {shape}")
+        yield name, np.lib.format.read_array(io.BytesIO(data))
+
+
+def npy_layout(data: bytes) -> tuple[tuple[int, ...], np.dtype]:
+    """Return an array's shape and type if its values are there: NumPy allocates before it reads."""
+    stream = io.BytesIO(data)
+    if np.lib.format.read_magic(stream) == (1, 0):
+        shape, _, dtype = np.lib.format.read_array_header_1_0(stream)
+    else:
+        shape, _, dtype = np.lib.format.read_array_header_2_0(stream)
+    is_short = math.prod(shape) * max(dtype.itemsize, 1) > len(data) - stream.tell()
+    if min(shape, default=0) < 0 or (is_short and not dtype.hasobject):
+        raise ValueError(f"an array states the shape {shape}, and holds fewer values")
+    return shape, dtype
+
+
 def npz_members(file: BinaryIO) -> Iterator[tuple[str, bytes]]:
     """Yield each array's name and bytes, read to the end: only then is its checksum compared."""
     with zipfile.ZipFile(file) as members:
         names = members.namelist()
+        size = file.seek(0, os.SEEK_END)
         # A damaged entry of the directory can swallow the next ones, and zipfile does not count.
-        file.seek(max(file.seek(0, os.SEEK_END) - 2**17, 0))
+        file.seek(max(size - 2**17, 0))
         end_record = file.read().rpartition(b"PK\x05\x06")[2]
         if int.from_bytes(end_record[6:8], "little") not in (len(names), 0xFFFF):
             raise ValueError("its list of arrays is incomplete")
+        check_growth(sum(member.file_size for member in members.infolist()), size)
+        check_members(file, members)
         for name in names:
             yield name.removesuffix(".npy"), members.read(name)
+
+
+def check_growth(size: int, packed: int, most: int = MAX_GROWTH) -> None:
+    """Refuse `packed` bytes that unpack to a `size` that no real results would."""
+    if size > max(FREE_BYTES, most * packed):
+        raise ValueError(
+            f"it is past the limit of {most:,} times its own size once decompressed. If it is the "
+            "right file, unpack it first or save it without compression."
+        )
+
+
+def check_members(file: BinaryIO, package: zipfile.ZipFile) -> None:
+    """Make a zip file safe for `zipfile`, which unpacks a member before it looks at its size."""
+    for member in package.infolist():
+        for _ in unpack(file, member):
+            pass
+
+
+def unpack(file: BinaryIO, member: zipfile.ZipInfo) -> Iterator[bytes]:
+    """Yield a zip file's member in small pieces, and raise unless it has the size it states."""
+    end = file.seek(0, os.SEEK_END)
+    file.seek(member.header_offset)
+    name_length, extra_length = struct.unpack("<26xHH", file.read(30))
+    if file.seek(name_length + extra_length, os.SEEK_CUR) + member.compress_size > end:
+        raise ValueError(f"{member.filename!r} is cut short")
+    size = 0
+    for piece in _pieces(file.read(member.compress_size), member.compress_type):
+        size += len(piece)
+        if size > member.file_size:
+            break
+        yield piece
+    if size != member.file_size:
+        raise ValueError(f"{member.filename!r} does not have the size that it states")
+
+
+def _pieces(packed: bytes, method: int) -> Iterator[bytes]:
+    if method == zipfile.ZIP_STORED:
+        yield from iter(partial(io.BytesIO(packed).read, 2**20), b"")
+    elif method == zipfile.ZIP_DEFLATED:
+        yield from inflate(packed, -zlib.MAX_WBITS)
+    elif method == zipfile.ZIP_BZIP2:
+        yield from iter(partial(bz2.BZ2File(io.BytesIO(packed)).read1, 2**20), b"")
+    elif method == zipfile.ZIP_LZMA:
+        # Its settings and an unknown length make the header of a .lzma file.
+        decoder = lzma.LZMADecompressor(lzma.FORMAT_ALONE, memlimit=2**30)
+        yield decoder.decompress(packed[4:9] + b"\xff" * 8 + packed[9:], 2**20)
+        while not (decoder.eof or decoder.needs_input):
+            yield decoder.decompress(b"", 2**20)
+    else:
+        raise ValueError("its compression method is not supported")
+
+
+def inflate(packed: bytes, wbits: int = zlib.MAX_WBITS) -> Iterator[bytes]:
+    """Yield what zlib compressed, in pieces of up to about 4 MB."""
+    inflater = zlib.decompressobj(wbits)
+    for start in range(0, len(packed), 2**12):
+        if not inflater.eof:
+            yield inflater.decompress(packed[start : start + 2**12])
 
 
 def cache_dir() -> Path:

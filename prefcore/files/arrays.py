@@ -1,16 +1,18 @@
 """Formats whose columns have types: NumPy arrays, saved archives and Parquet."""
 
 import io
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from prefcore._archive.file import read_archive
+from prefcore._storage import check_growth, npy_layout
 from prefcore.files.limits import check_size
 from prefcore.files.table import SAMPLE_ROWS, Block, InputTable, Row
+
+T = TypeVar("T")
 
 
 @contextmanager
@@ -23,6 +25,12 @@ def damaged(kind: str) -> Iterator[None]:
     except Exception as error:
         reason = " ".join(str(error).split())[:150] or type(error).__name__
         raise ValueError(f"it is a damaged {kind} ({reason}). Save or copy it again.") from error
+
+
+def undamaged(parts: Iterable[T], kind: str) -> Iterator[T]:
+    """`damaged` for a parser that yields, and not for the loop that takes its parts."""
+    with damaged(kind):
+        yield from parts
 
 
 class ArrayTable(InputTable):
@@ -49,14 +57,8 @@ def _plain(value: Any) -> Any:
 
 def load_npy(data: bytes) -> np.ndarray | None:
     """Return the array, or None for pickled objects, which could run code."""
-    stream = io.BytesIO(data)
     with damaged(".npy file"):
-        if np.lib.format.read_magic(stream) == (1, 0):
-            shape, _, dtype = np.lib.format.read_array_header_1_0(stream)
-        else:
-            shape, _, dtype = np.lib.format.read_array_header_2_0(stream)
-    check_size(size=math.prod(shape) * dtype.itemsize)
-    with damaged(".npy file"):
+        _, dtype = npy_layout(data)
         return None if dtype.hasobject else np.load(io.BytesIO(data), allow_pickle=False)
 
 
@@ -87,7 +89,7 @@ def open_archive(data: bytes) -> InputTable:
 
 
 class ParquetTable(InputTable):
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, packed: int) -> None:
         import pyarrow as pa
         import pyarrow.parquet as pq
 
@@ -95,8 +97,15 @@ class ParquetTable(InputTable):
         with damaged("Parquet file"):
             self._file = pq.ParquetFile(pa.BufferReader(data))
             about = self._file.metadata
-            size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+            groups = [about.row_group(i) for i in range(about.num_row_groups)]
+            size = sum(group.total_byte_size for group in groups)
+            # A list of equal values takes a few bytes in the file, however long it is.
+            lists = [
+                j for j in range(about.num_columns) if about.schema.column(j).max_repetition_level
+            ]
+            n_listed = sum(group.column(j).num_values for group in groups for j in lists)
         check_size(rows=about.num_rows, columns=about.num_columns, size=size)
+        check_growth(size + 8 * max(n_listed - about.num_rows * len(lists), 0), packed)
         self._fields = self._file.schema_arrow.names
         # pandas gives this name to an index that has none.
         self.header = ["" if name == "__index_level_0__" else name for name in self._fields]
@@ -128,7 +137,8 @@ class ParquetTable(InputTable):
 def _cells(column: Any) -> Any:
     from pyarrow import types
 
-    if types.is_floating(column.type) or types.is_integer(column.type):
+    # With a gap, whole numbers would become floats, which round the long ones.
+    if types.is_floating(column.type) or (types.is_integer(column.type) and not column.null_count):
         return column.to_numpy(zero_copy_only=False)
     return column.to_pylist()
 

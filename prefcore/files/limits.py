@@ -4,6 +4,8 @@ MAX_ROWS = 50_000_000
 MAX_COLUMNS = 20_000
 MAX_BYTES = 4 * 2**30
 MAX_LINE_BYTES = 4 * 2**20
+# For `check_growth`: gzip, xz, bzip2 and zip shrink a table this far only if its rows are alike.
+MAX_PACKING = 500
 
 
 def check_size(*, rows: int = 0, columns: int = 0, size: int = 0, line: int = 0) -> None:

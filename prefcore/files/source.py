@@ -8,17 +8,19 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import IO, Any
 
-from prefcore.files.arrays import ParquetTable, damaged, open_archive, open_npy
-from prefcore.files.limits import check_size
-from prefcore.files.named import open_mat, open_npz
-from prefcore.files.records import open_json
+from prefcore._storage import check_growth, check_members, unpack
+from prefcore.files.arrays import ParquetTable, damaged, open_archive, open_npy, undamaged
+from prefcore.files.containers.matlab import open_mat
+from prefcore.files.containers.named import open_npz
+from prefcore.files.containers.records import open_json
+from prefcore.files.containers.workbook import open_workbook
+from prefcore.files.limits import MAX_PACKING, check_size
 from prefcore.files.table import InputTable, ReadOptions, choose, quote
 from prefcore.files.text import open_text
-from prefcore.files.workbook import open_workbook
 
 Source = str | os.PathLike[str] | IO[bytes]
 
@@ -92,17 +94,23 @@ _LIKELY = {
 }
 
 
-def open_table(source: Source, options: ReadOptions, *, is_zipped: bool = False) -> InputTable:
-    data = read_bytes(source)
+def open_table(source: Source, options: ReadOptions) -> InputTable:
+    data = _stored_bytes(source)
+    return _open(data, options, len(data))
+
+
+def _open(data: bytes, options: ReadOptions, packed: int, is_zipped: bool = False) -> InputTable:
+    """`packed` is the size of the outermost file, so that layers cannot multiply their growth."""
+    data = _decompressed(data, packed)
     _refuse_by_name(data[: 2**20], _CERTAIN)
     if data.startswith(_ZIP):
-        return _open_zip(data, options, is_zipped)
+        return _open_zip(data, options, packed, is_zipped)
     if data.startswith(_MAT):
-        return open_mat(data, options.sheet)
+        return open_mat(data, options.sheet, packed)
     if data.startswith(_NPY):
         return open_npy(data)
     if data.startswith(_PARQUET):
-        return ParquetTable(data)
+        return ParquetTable(data, packed)
     if _is_json(data) and not options.skip_rows:
         return open_json(data, options)
     try:
@@ -125,17 +133,20 @@ def _is_json(data: bytes) -> bool:
     return _JSON.match(data[: 2**16].replace(b"\0", b"")) is not None
 
 
-def _open_zip(data: bytes, options: ReadOptions, is_zipped: bool) -> InputTable:
+def _open_zip(data: bytes, options: ReadOptions, packed: int, is_zipped: bool) -> InputTable:
     with damaged("zip file"):
         package = zipfile.ZipFile(io.BytesIO(data))
-    # `zipfile` never unpacks more than a member's stated size.
-    check_size(size=sum(member.file_size for member in package.infolist()))
+    size = sum(member.file_size for member in package.infolist())
+    check_size(size=size)
+    check_growth(size, packed)
     names = package.namelist()
     if any(member.flag_bits & 1 for member in package.infolist()):
         raise ValueError("it is a zip file with a password. Unpack it first.")
     if "xl/workbook.bin" in names:
         raise ValueError("it is a binary workbook (.xlsb). Save it as .xlsx or .csv.")
     if any(name.startswith("xl/") for name in names):
+        with damaged("workbook"):
+            check_members(io.BytesIO(data), package)
         return open_workbook(data, options)
     if "[Content_Types].xml" in names:
         raise ValueError("it is an Office document but no workbook. Save its table as .xlsx.")
@@ -153,43 +164,61 @@ def _open_zip(data: bytes, options: ReadOptions, is_zipped: bool) -> InputTable:
     # With a single file, --sheet can only mean a sheet of that file.
     is_passed_on = len(names) == 1 and options.sheet != names[0]
     name = names[0] if is_passed_on else choose(names, options.sheet, "file")
+    member = package.getinfo(name)
+    check_growth(member.file_size, packed, MAX_PACKING)
+    _measure(undamaged(unpack(io.BytesIO(data), member), "zip file"), len)
     with damaged("zip file"):
-        content = io.BytesIO(package.read(name))
-    table = open_table(
-        content, options if is_passed_on else replace(options, sheet=None), is_zipped=True
-    )
+        content = package.read(member)
+    inner_options = options if is_passed_on else replace(options, sheet=None)
+    table = _open(content, inner_options, packed, is_zipped=True)
     table.notes.insert(0, f"Read {quote(name)} from the zip file.")
     return table
 
 
 def read_bytes(source: Source) -> bytes:
     """Return the whole content, decompressed, if it is within the limits."""
+    data = _stored_bytes(source)
+    return _decompressed(data, len(data))
+
+
+def _stored_bytes(source: Source) -> bytes:
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
             check_size(size=os.fstat(file.fileno()).st_size)
-            return read_bytes(file)
+            return _stored_bytes(file)
     if isinstance(source, io.TextIOBase):
         raise ValueError("it is open as text. Give its path, or open it with mode 'rb'.")
     buffer = io.BytesIO()
-    _measure(source, buffer.write)
-    data = buffer.getvalue()
+    _measure(iter(lambda: source.read(_CHUNK) or b"", b""), buffer.write)
+    return buffer.getvalue()
+
+
+def _decompressed(data: bytes, packed: int) -> bytes:
     for magic, decompress in _DECOMPRESSORS.items():
         if data.startswith(magic):
-            try:
-                # Measure first, so that a small file cannot fill the memory before it is refused.
-                _measure(decompress(io.BytesIO(data)), len)
-                return decompress(io.BytesIO(data)).read()
-            except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
-                raise ValueError(
-                    f"it is compressed, and damaged or cut short ({error}). Copy it again."
-                ) from None
+            # Measure first, so that a small file cannot fill the memory before it is refused.
+            _measure(_chunks(decompress, data, packed), len)
+            return decompress(io.BytesIO(data)).read()
     return data
 
 
-def _measure(stream: IO[bytes], consume: Callable[[bytes], object]) -> None:
+def _chunks(decompress: Callable[..., Any], data: bytes, packed: int) -> Iterator[bytes]:
+    file = io.BytesIO(data)
+    stream = decompress(file)
+    try:
+        while chunk := stream.read(_CHUNK):
+            yield chunk
+            check_growth(stream.tell(), min(file.tell(), packed), MAX_PACKING)
+    except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+        raise ValueError(
+            f"it is compressed, and damaged or cut short ({error}). Copy it again."
+        ) from None
+
+
+def _measure(chunks: Iterable[bytes], consume: Callable[[bytes], object]) -> None:
     size = rows = line = 0
     is_text = True
-    while chunk := stream.read(_CHUNK):
+    for chunk in chunks:
         if size == 0:
             # JSON's lines are not its rows: pandas writes a whole table on one.
             is_binary = chunk.startswith((_ZIP, _PARQUET, _NPY, _MAT, *_DECOMPRESSORS))

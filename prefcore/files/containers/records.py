@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from prefcore.files.arrays import ArrayTable
+from prefcore.files.containers.named import side_by_side
 from prefcore.files.encoding import encoding_notes, find_encoding
 from prefcore.files.limits import check_size
-from prefcore.files.named import side_by_side
 from prefcore.files.table import InputTable, ReadOptions, choose, quote, quote_some
 
 # Comments and Markdown's fences may stand around a value, though not inside it.

@@ -3,10 +3,7 @@
 import io
 import math
 import re
-import struct
-import warnings
-import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -16,10 +13,9 @@ from prefcore.files.arrays import ArrayTable, damaged, load_npy
 from prefcore.files.limits import check_size
 from prefcore.files.table import InputTable, choose, quote_some
 
-_OBJECTIVES = re.compile(r"(.*\.)?(f|fvals?|(pop)?objs?|objectives?|objv|pf|front|y)", re.I)
+OBJECTIVES = re.compile(r"(.*\.)?(f|fvals?|(pop)?objs?|objectives?|objv|pf|front|y)", re.I)
 # These get the names that they have in a saved archive: f1, x1 and so on.
 _LETTERS = ("F", "X", "G", "H")
-_COMPRESSED = 15
 
 
 def side_by_side(
@@ -27,7 +23,7 @@ def side_by_side(
 ) -> tuple[str | None, list[str]]:
     """Return the objectives' array, if that is known, and all arrays with a row per solution."""
     matrices = [name for name, shape in shapes.items() if shape[1:] > (1,)]
-    known = [name for name in matrices if _OBJECTIVES.fullmatch(name)]
+    known = [name for name in matrices if OBJECTIVES.fullmatch(name)]
     known = [name for name in known if name.upper() == "F"] or known
     if wanted is not None:
         main = choose(list(shapes), wanted, "array")
@@ -40,12 +36,12 @@ def side_by_side(
     return main if main in matrices and (wanted or known) else None, names
 
 
-def _as_table(arrays: Mapping[str, Any], wanted: str | None, advice: str) -> InputTable:
+def as_table(arrays: Mapping[str, Any], wanted: str | None, advice: str) -> InputTable:
     usable = {
         name: array
         for name, array in arrays.items()
         if isinstance(array, np.ndarray)
-        and array.dtype.kind in "biufUS"
+        and array.dtype.kind in "biufUST"
         and array.ndim in (1, 2)
         and array.size
     }
@@ -90,58 +86,4 @@ def open_npz(data: bytes, wanted: str | None) -> InputTable:
         else:
             arrays[name] = array
     advice = "Pickled objects are not loaded. Save floats with numpy.savez(file, F=F, X=X)."
-    return _as_table(arrays, wanted, advice)
-
-
-def open_mat(data: bytes, wanted: str | None) -> InputTable:
-    from scipy.io import loadmat, whosmat
-
-    # SciPy inflates and allocates whatever a file asks for, so the limits come first.
-    for size in _inflated_sizes(data):
-        check_size(size=size)
-    with damaged(".mat file"):
-        shapes = [shape for _, shape, kind in whosmat(io.BytesIO(data)) if kind != "sparse"]
-    check_size(size=8 * sum(map(math.prod, shapes)))
-    with damaged(".mat file"), warnings.catch_warnings(action="ignore"):
-        variables = loadmat(io.BytesIO(data))
-        arrays = dict(_variables({k: v for k, v in variables.items() if not k.startswith("__")}))
-    # A row vector is a column laid flat, unless nothing has more than that one row.
-    is_flat = [np.shape(a)[:1] == (1,) and np.ndim(a) == 2 for a in arrays.values()]
-    is_one_solution = all(is_flat) and any(_OBJECTIVES.fullmatch(n) for n in arrays if n != "y")
-    if not is_one_solution:
-        arrays = {
-            n: a.T if flat else a for (n, a), flat in zip(arrays.items(), is_flat, strict=True)
-        }
-    advice = "In MATLAB, save a matrix with save('front.mat', 'F', '-v7'), or use writetable."
-    return _as_table(arrays, wanted, advice)
-
-
-def _variables(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Yield each variable, with a single struct as its fields and a cell array of text as text."""
-    for name, value in variables.items():
-        if type(value) is not np.ndarray:
-            yield prefix + name, None
-        elif value.dtype.names and value.size == 1:
-            fields = {field: value[field].item() for field in value.dtype.names}
-            yield from _variables(fields, f"{prefix}{name}.")
-        elif value.dtype == object and all(np.asarray(c).dtype.kind == "U" for c in value.flat):
-            yield prefix + name, np.array(["".join(cell) for cell in value.flat])
-        else:
-            yield prefix + name, np.char.rstrip(value) if value.dtype.kind == "U" else value
-
-
-def _inflated_sizes(data: bytes) -> Iterator[int]:
-    """Yield the running size of a .mat file's variables, which are compressed one by one."""
-    start, size = 128, 0
-    with damaged(".mat file"):
-        while start < len(data):
-            kind, length = struct.unpack_from(
-                "<II" if data[126:128] == b"IM" else ">II", data, start
-            )
-            start, end = start + 8, start + 8 + length
-            inflater = zlib.decompressobj()
-            for at in range(start, min(end, len(data)), 2**14):
-                chunk = data[at : min(at + 2**14, end)]
-                size += len(inflater.decompress(chunk) if kind == _COMPRESSED else chunk)
-                yield size
-            start = end
+    return as_table(arrays, wanted, advice)

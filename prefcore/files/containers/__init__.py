@@ -1,0 +1,1 @@
+"""Formats that can hold several tables or arrays, among which --sheet chooses."""
