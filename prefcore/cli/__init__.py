@@ -15,6 +15,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from prefcore._version import __version__
+from prefcore.cli._repeats import Once
 
 __all__ = ["main"]
 
@@ -37,6 +38,8 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(allow_abbrev=False, **settings)
+        # A flag that names no action of its own would drop all but its last value in silence.
+        self.register("action", None, Once)
         # argparse would take the value in `--ref -0.5,1e-3` for an unknown flag.
         self._negative_number_matcher = re.compile(r"-\.?\d")
 
@@ -98,12 +101,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         gc.freeze()
         atexit.register(gc.freeze)
     try:
-        arguments = _build_parser().parse_args(argv)
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
+            try:
+                arguments = _build_parser().parse_args(argv)
+            except SystemExit as stop:
+                return int(stop.code or 0)
             status = arguments.handler(arguments)
         sys.stdout.flush()
     except BrokenPipeError:

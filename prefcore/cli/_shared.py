@@ -9,6 +9,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from prefcore.cli._repeats import ByName, Columns, Switch
+
 if TYPE_CHECKING:
     from prefcore.files import SolutionFile
 
@@ -87,7 +89,13 @@ def add_region_flags(parser: argparse.ArgumentParser, several_files: bool = Fals
         help="the reference point, in the file's units: 1800,17 or cost=1800,mass=17; repeat the "
         "flag for several points, or leave it out to use the whole front",
     )
-    add("--maximize", metavar="COLS", default=(), help="the objectives where larger is better")
+    add(
+        "--maximize",
+        action=Columns,
+        metavar="COLS",
+        default=(),
+        help="the objectives where larger is better",
+    )
     add(
         "--region",
         choices=REGIONS,
@@ -102,6 +110,7 @@ def add_region_flags(parser: argparse.ArgumentParser, several_files: bool = Fals
     add(
         "--radius",
         type=radius,
+        action=ByName,
         default=0.1,
         metavar="R|T1,T2,...",
         help="a tolerance per objective, in its own unit: cost=200,mass=2 means within 200 euros "
@@ -110,6 +119,7 @@ def add_region_flags(parser: argparse.ArgumentParser, several_files: bool = Fals
     add(
         "--scale",
         type=values,
+        action=ByName,
         metavar="S1,S2,...",
         help="what counts as one unit of each objective, for distances and the radius",
     )
@@ -131,12 +141,17 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("reading the file (needed only where it leaves doubt)")
     add = group.add_argument
-    add("--objectives", metavar="COLS", help="columns by name or number from 1: cost,mass or 2,3")
+    add(
+        "--objectives",
+        action=Columns,
+        metavar="COLS",
+        help="columns by name or number from 1: cost,mass or 2,3",
+    )
     add("--drop-invalid", action="store_true", help="leave out rows with a blank, NaN or infinity")
     add("--delimiter", metavar="SEP", help="comma, semicolon, tab, space, or one character")
     add("--decimal", metavar="MARK", help="point or comma")
     add("--encoding", metavar="NAME", help="the code page of a text file, such as cp1251")
-    add("--header", action=argparse.BooleanOptionalAction, help="the first row names the columns")
+    add("--header", action=Switch, help="the first row names the columns")
     add("--skip-rows", type=at_least(0), default=0, metavar="N", help="ignore the first N lines")
     add("--no-comments", dest="comments", action="store_false", help="read # lines as rows")
     add("--sheet", help="a workbook's sheet, by name or number from 1")
@@ -188,7 +203,8 @@ def read_with_options(arguments: argparse.Namespace) -> tuple["SolutionFile", di
 
     refs = arguments.ref or []
     # With --objectives, a name that --ref lacks is reported as such.
-    counted = [ref for ref in refs if isinstance(ref, list) or arguments.objectives is None]
+    is_settled = isinstance(arguments.objectives, str)
+    counted = [ref for ref in refs if isinstance(ref, list) or not is_settled]
     try:
         solutions = read(source(arguments.file), arguments, count_objectives(counted))
     except ColumnError as error:

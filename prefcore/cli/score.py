@@ -16,6 +16,7 @@ from prefcore._inputs.units import as_units
 from prefcore._inputs.warnings import ScaleWarning
 from prefcore._kernels.geometry import extent
 from prefcore.cli import _messages, _score_inputs, _shared
+from prefcore.cli._repeats import ByName, Columns
 from prefcore.indicators import INDICATORS, igd, igd_c, igd_plus, igd_plus_c, score_sets
 from prefcore.problems import get_problem
 
@@ -43,7 +44,10 @@ def add_parser(subparsers: Any) -> None:
     against.add_argument("--front", metavar="FILE", help="points on the true or best known front")
     against.add_argument("--problem", metavar="NAME", help="a built-in problem, such as DTLZ2")
     parser.add_argument(
-        "--front-objectives", metavar="COLS", help="the front's columns, if their names differ"
+        "--front-objectives",
+        action=Columns,
+        metavar="COLS",
+        help="the front's columns, if their names differ",
     )
     add = parser.add_argument_group("other indicators (these need one --ref)").add_argument
     add(
@@ -54,10 +58,17 @@ def add_parser(subparsers: Any) -> None:
         help=f"without a front: {free}; with one also: {needy}; or all. Repeat the flag for "
         f"several. Larger is better for {larger}",
     )
-    add("--weights", type=_shared.values, metavar="W1,W2,...", help="for masf and igd_a")
+    add(
+        "--weights",
+        type=_shared.values,
+        action=ByName,
+        metavar="W1,W2,...",
+        help="for masf and igd_a",
+    )
     add(
         "--hv-point",
         type=_shared.wish,
+        action=ByName,
         metavar="Y1,Y2,...",
         help="the corner for hv_cf, in the file's units (default: 1.1 units in each objective)",
     )

@@ -2,17 +2,18 @@
 
 import csv
 import re
-import unicodedata
 from collections.abc import Sequence
+from itertools import takewhile
 
 from prefcore._inputs.warnings import warn
 from prefcore._words import listing
 from prefcore.files.numbers import is_missing, is_number, unit_of
-from prefcore.files.table import InputTable, count, quote
+from prefcore.files.table import InputTable, count, fold, quote
 
 Columns = str | int | Sequence[str | int]
 
 _NUMBERED_OBJECTIVE = re.compile(r"(?:f|obj|objectives?)(\d+)")
+_LISTED_OBJECTIVES = re.compile(r"f|fitness(es)?|objs?|objectives?|values")
 _BOOKKEEPING = re.compile(
     r"#|(run|trial|design|solution)?id|index|no\.?|number|row|run|seed|trial|gen(eration)?"
 )
@@ -22,8 +23,8 @@ class ColumnError(ValueError):
     """The objectives' columns are not there, or it is unclear which they are."""
 
 
-def fold(name: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+class Repeated(tuple[str, ...]):
+    """The values of a flag that was given several times, each of which names some columns."""
 
 
 def _numbered(table: InputTable, columns: Sequence[int]) -> str:
@@ -32,6 +33,29 @@ def _numbered(table: InputTable, columns: Sequence[int]) -> str:
 
 
 def resolve(table: InputTable, wanted: Columns, flag: str) -> list[int]:
+    """Like `locate`, with a column of lists standing for all their items."""
+    parts = wanted if isinstance(wanted, Repeated) else [wanted]
+    columns = [j for part in parts for j in locate(table, part, flag)]
+    return list(dict.fromkeys(item for j in columns for item in table.items(j)))
+
+
+def resolve_objectives(table: InputTable, wanted: Columns, n_obj: int | None) -> list[int]:
+    """Repeated flags add up, unless the last one is complete, as after an alias's default."""
+    columns = resolve(table, wanted, "--objectives")
+    if not isinstance(wanted, Repeated):
+        return columns
+    last = resolve(table, wanted[-1], "--objectives")
+    if last != columns and len(last) in (n_obj, len(columns)):
+        warn(
+            f"--objectives is given more than once, and the last ({quote(wanted[-1])}) names all "
+            "the objectives. Only that one was used.",
+            UserWarning,
+        )
+        return last
+    return columns
+
+
+def locate(table: InputTable, wanted: Columns, flag: str) -> list[int]:
     """Return the positions of columns given by name, or by number from 1.
 
     Where digits could be either, `name:2` and `position:2` say which.
@@ -60,6 +84,9 @@ def resolve(table: InputTable, wanted: Columns, flag: str) -> list[int]:
                 )
         else:
             matches = _named(table, key)
+        if not matches and key and (series := _series(table, key)):
+            columns += series
+            continue
         if not matches or not key:
             raise ColumnError(
                 f"{flag} asks for column {quote(key)}, which is not there. The columns"
@@ -92,7 +119,34 @@ def _named(table: InputTable, key: str) -> list[int]:
     return next(filter(None, found), [])
 
 
-def find_objectives(table: InputTable, n_obj: int | None) -> list[int]:
+def _series(table: InputTable, key: str) -> list[int]:
+    """Return the columns mass_0, mass_1 and so on, into which JSON's list "mass" was split."""
+    if table.unit != "record":
+        return []
+    positions = {fold(name): j for j, name in enumerate(table.names)}
+    names = (f"{fold(key)}{i}" for i in range(table.width))
+    return [positions[name] for name in takewhile(positions.__contains__, names)]
+
+
+def find_objectives(stored: InputTable, table: InputTable, n_obj: int | None) -> list[int]:
+    """Look among the file's own columns, and then in `table`, which has the items of its lists."""
+    try:
+        columns = _only_choice(stored, n_obj)
+    except ColumnError:
+        if table is stored:
+            raise
+        return _only_choice(table, n_obj)
+    for j, name in enumerate(stored.names):
+        if len(table.items(j)) == len(columns) and _LISTED_OBJECTIVES.fullmatch(fold(name)):
+            warn(
+                f"the lists in {quote(name)} were not taken as the objectives. If they are, name "
+                "that column with --objectives.",
+                UserWarning,
+            )
+    return columns
+
+
+def _only_choice(table: InputTable, n_obj: int | None) -> list[int]:
     """Return the objectives' columns if there is only one sensible choice; otherwise ask."""
     names = [fold(name) for name in table.names]
     numeric = [j for j in range(table.width) if any(is_number(row[j]) for row in table.sample)]

@@ -4,13 +4,16 @@ import math
 import re
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import dropwhile, islice
 from operator import itemgetter
 
+from prefcore._inputs.warnings import warn
 from prefcore.files.levels import join_levels
 from prefcore.files.limits import check_size
+from prefcore.files.lists import count_numbers, lists_as_numbers
 from prefcore.files.numbers import Unreadable, is_blank, is_missing, is_number, to_number, unit_of
+from prefcore.files.second_header import HeaderWatch, first_of_headers
 from prefcore.files.table import SAMPLE_ROWS, Block, InputTable, Record, Row, count, quote
 
 _BLOCK_ROWS = 2048
@@ -55,15 +58,17 @@ class Grid(InputTable):
 
     # False when runs of spaces separate the cells, so that a blank cell leaves no trace.
     keeps_blanks = True
+    _watch: HeaderWatch | None = None
 
     @abstractmethod
     def records(self) -> Iterator[Record]:
         """Yield every row that is neither empty nor a comment."""
 
     def find_layout(self, has_header: bool | None) -> None:
-        top = list(islice(self.records(), SAMPLE_ROWS))
-        check_size(columns=max((len(row) for _, row in top), default=0))
-        rows = [row for _, row in top]
+        written = list(islice(self.records(), SAMPLE_ROWS))
+        check_size(columns=max((len(row) for _, row in written), default=0))
+        rows = lists_as_numbers([row for _, row in written])
+        top = [(place, row) for (place, _), row in zip(written, rows, strict=True)]
         numeric_rows = [row for row in rows if any(map(is_number, row))]
         if not numeric_rows:
             raise ValueError(
@@ -79,7 +84,9 @@ class Grid(InputTable):
         if levels:
             header, start, names = levels
         elif has_header is None:
-            header, start = self._find_header(top, body)
+            # One name is a title, unless it stands over lists with at most an index beside them.
+            least_names = 1 if top != written and self.width <= 2 else 2
+            header, start = self._find_header(top, body, least_names)
         else:
             header, start = (0, 1) if has_header else (None, 0)
         if start == len(top):
@@ -87,28 +94,44 @@ class Grid(InputTable):
         self.start = top[start][0]
         heads = [] if header is None else list(range(header, start if levels else header + 1))
         # A lower row of nothing but numbers could come again as a solution.
-        self._header_rows = [
-            rows[i] for i in heads if i == header or not all(map(is_number, rows[i]))
-        ]
+        headers = [written[i][1] for i in heads if i == header or not all(map(is_number, rows[i]))]
+        self._watch_for(headers, top, start)
         if levels:
             self._take_header(names + [""] * (len(rows[heads[0]]) - len(names)), body)
             self.short_names = _texts(rows[heads[1]])
             self.notes.append(f"Joined the header's two {self.unit}s into one name per column.")
         elif header is not None:
-            self._take_header(rows[header], body)
+            self._take_header(written[header][1], body)
         # Trailing separators make spare columns, in which a later row may yet hold a remark.
         if header is None or len(rows[header]) == usual:
             self.spare = max(usual - self.width, 0)
             self.width += self.spare
             self.header = self.header and self.header + [""] * self.spare
-        self.sample = [self._fit(place, row) for place, row in top[start:]]
-        self.sample = [row for row in self.sample if row not in self._header_rows]
+        # A second header is named before its width can be blamed.
+        sample = list(self._without_headers(written[start:]))
+        self.sample = [self._fit(place, row) for place, row in sample]
         skipped = [str(place) for i, (place, _) in enumerate(top[:start]) if i not in heads]
         if skipped:
             span = skipped[0] if len(skipped) == 1 else f"from {skipped[0]} to {skipped[-1]}"
             self.notes.append(
                 f"Skipped {count(len(skipped), self.unit)} of titles or units ({self.unit} {span})."
             )
+        if header is not None and sum(count_numbers(row) > 1 for row in rows[:header]) > 1:
+            warn(
+                f"{self.unit} {top[header][0]} was taken as the header, and the rows of numbers "
+                "above it were skipped. If it is a second header, put each part in its own file. "
+                f"If not, --skip-rows {top[header][0] - 1} ends this warning.",
+                UserWarning,
+            )
+
+    def _watch_for(self, headers: list[Row], top: list[Record], start: int) -> None:
+        rows = [row for _, row in top]
+        body = [row for row in rows[start:] if any(map(is_number, row))]
+        if headers and body:
+            self._watch = HeaderWatch(headers, rows[:start], body, self.unit)
+
+    def _without_headers(self, records: Iterable[Record]) -> Iterable[Record]:
+        return self._watch.data(records) if self._watch else records
 
     def _find_levels(self, rows: list[Row]) -> tuple[int, int, list[str]] | None:
         """Return the positions of a two-row header and of the first data, and the names."""
@@ -124,7 +147,9 @@ class Grid(InputTable):
                 return i, i + 2, names
         return None
 
-    def _find_header(self, top: list[Record], body: list[Row]) -> tuple[int | None, int]:
+    def _find_header(
+        self, top: list[Record], body: list[Row], least_names: int
+    ) -> tuple[int | None, int]:
         """Return the positions in `top` of the header, if there is one, and of the first data."""
         rows = [row for _, row in top]
         numeric = [
@@ -158,7 +183,7 @@ class Grid(InputTable):
         candidates = [
             i
             for i, row in enumerate(rows[:first])
-            if _distinct_names(row) >= 2
+            if _distinct_names(row) >= least_names
             and not numbers_in(row)
             and not is_damaged_data(row)
             and (self.keeps_blanks or len(row) == self.width or self._lacks_row_label(row, body))
@@ -172,6 +197,7 @@ class Grid(InputTable):
             candidates,
             key=lambda i: (not is_units(rows[i]), min(_distinct_names(rows[i]), self.width), i),
         )
+        header = first_of_headers(rows, header)
         return header, header + 1 + (header + 1 < first and is_units(rows[header + 1]))
 
     def _is_numbered_header(self, record: Record, body: list[Row]) -> bool:
@@ -228,13 +254,11 @@ class Grid(InputTable):
         return row[: self.width]
 
     def scan(self, columns: Sequence[int]) -> Iterator[Block]:
-        records = dropwhile(lambda record: record[0] < self.start, self.records())
+        below = dropwhile(lambda record: record[0] < self.start, self.records())
+        records = iter(self._without_headers(below))
         following = list(islice(records, _BLOCK_ROWS))
         while block := following:
             following = list(islice(records, _BLOCK_ROWS))
-            if self._header_rows:
-                # Files that were joined end to end repeat their header.
-                block = [record for record in block if record[1] not in self._header_rows]
             rows = [row if len(row) == self.width else self._fit(at, row) for at, row in block]
             if not following:
                 self._mark_summaries(rows)

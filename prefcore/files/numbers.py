@@ -32,6 +32,8 @@ _TO_PYTHON = {
     mark: str.maketrans(mark + "dD", ".ee", separator + "'’\u00a0\u202f")
     for mark, separator in (".,", ",.")
 }
+# From here on, several whole numbers share a float.
+MAX_EXACT = 2**53
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -90,6 +92,13 @@ def to_number(cell: Any, mark: str) -> float:
     if not _NUMBER[mark].fullmatch(text):
         return float(text) if _INFINITE.fullmatch(text) else math.nan
     return float(text.translate(_TO_PYTHON[mark]))
+
+
+def to_exact(cell: Any, mark: str) -> Decimal:
+    """Return the value of a cell that is a number, with all its digits."""
+    if isinstance(cell, str):
+        return Decimal(_tidy(cell).translate(_TO_PYTHON[mark]))
+    return Decimal(cell.item() if isinstance(cell, np.generic) else cell)
 
 
 def to_numbers(cells: Any, mark: str) -> np.ndarray:

@@ -8,7 +8,14 @@ from typing import IO, TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefcore.files.columns import ColumnError, Columns, find_objectives, resolve
+from prefcore.files.columns import (
+    ColumnError,
+    Columns,
+    find_objectives,
+    resolve,
+    resolve_objectives,
+)
+from prefcore.files.lists import unpack_lists
 from prefcore.files.numbers import find_decimal_mark
 from prefcore.files.producers import recognize
 from prefcore.files.source import Source, open_table
@@ -165,7 +172,8 @@ def read_solutions(
         A path or a binary stream.
     objectives
         The objectives' columns, by name or by number from 1. Needed only if the file leaves doubt.
-        Where digits could be either, write ``"name:2"`` or ``"position:2"``.
+        Where digits could be either, write ``"name:2"`` or ``"position:2"``. A column of lists,
+        such as ``(0.1, 0.7)``, stands for all their items.
     n_obj
         The number of objectives to expect.
     maximize
@@ -223,23 +231,27 @@ def read_solutions(
         delimiter, encoding, header, skip_rows, comments, None if sheet is None else str(sheet)
     )
     try:
-        table = open_table(source, options)
-        if not table.sample:
+        stored = open_table(source, options)
+        if not stored.sample:
             raise ValueError("it has no rows.")
+        table = unpack_lists(stored)
         texts = [where] if isinstance(where, str) else where or []
         limits = [parse_limit(text, table) for text in texts]
-        declared = recognize(table, {limit.column for limit in limits})
+        declared = recognize(stored, {table.origin(limit.column) for limit in limits})
         if objectives is None:
-            columns = declared.objectives or find_objectives(table, n_obj)
+            found = declared.objectives or find_objectives(stored, table, n_obj)
+            columns = [item for j in found for item in table.items(j)]
         else:
-            columns = resolve(table, objectives, "--objectives")
+            columns = resolve_objectives(table, objectives, n_obj)
         _check_count(table, columns, n_obj)
-        maximized = _maximized(table, columns, maximize) + declared.maximized
+        maximized = _maximized(table, columns, maximize)
+        maximized += [item for j in declared.maximized for item in table.items(j)]
         numeric = [*columns, *(limit.column for limit in limits if limit.is_numeric)]
         mark = _DECIMAL_MARKS[decimal] if decimal else find_decimal_mark(table, numeric)
         filters = declared.filters + [limit.to_filter(table, mark) for limit in limits]
         F, lines, left_out = read_values(table, columns, filters, mark, drop_invalid)
-        warn_of_suspects(table, {*columns, *(rule.column for rule in filters)}, lines, mark)
+        used = [*columns, *(rule.column for rule in filters)]
+        warn_of_suspects(stored, set(map(table.origin, used)), lines, mark)
     except ValueError as error:
         kind = ColumnError if isinstance(error, ColumnError) else ValueError
         raise kind(f"{path or 'The input'}: {error}") from None

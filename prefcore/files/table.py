@@ -1,5 +1,6 @@
 """What every format is reduced to: a table that can be scanned by column and fetched by row."""
 
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -58,6 +59,14 @@ class InputTable(ABC):
     def label(self, column: int) -> str:
         return self.names[column] or f"column {column + 1}"
 
+    def items(self, column: int) -> list[int]:
+        """Return the columns that hold this one's numbers: itself, or the items of its lists."""
+        return [column]
+
+    def origin(self, column: int) -> int:
+        """Return the file's own column that this one is, or is an item of."""
+        return column
+
     @abstractmethod
     def scan(self, columns: Sequence[int]) -> Iterator[Block]:
         """Yield the cells of these columns in every data row, a block at a time."""
@@ -65,6 +74,10 @@ class InputTable(ABC):
     @abstractmethod
     def fetch(self, places: Sequence[int]) -> list[Row]:
         """Return the whole rows at these places, which ascend."""
+
+
+def fold(name: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
 def count(number: int, noun: str) -> str:

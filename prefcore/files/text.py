@@ -8,10 +8,12 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice, takewhile
 
 from prefcore.files.encoding import encoding_notes, find_encoding
-from prefcore.files.grid import Grid, is_units
+from prefcore.files.grid import Grid, is_units, used_width
 from prefcore.files.limits import MAX_COLUMNS, check_size
+from prefcore.files.lists import count_numbers
 from prefcore.files.numbers import SPREADSHEET_ERROR, is_blank, is_number, unit_of
 from prefcore.files.producers import is_moea_header
+from prefcore.files.second_header import names_other_columns, second_header_error
 from prefcore.files.table import ReadOptions, Record, Row
 
 SPACES = " "
@@ -42,7 +44,7 @@ class TextTable(Grid):
     def __init__(self, data: bytes, options: ReadOptions) -> None:
         super().__init__()
         self._data, self._skip, self._comments = data, options.skip_rows, options.comments
-        self._percent_header: str | None = None
+        self._marked_header: str | None = None
         self._encoding = find_encoding(data, options.encoding)
         self.notes += encoding_notes(self._encoding, options.encoding)
         first = next((line for _, line in self._lines() if line.strip()), None)
@@ -55,30 +57,35 @@ class TextTable(Grid):
         self.preamble = [line.strip() for line in islice(top, 2 * MAX_COLUMNS) if line.strip()]
         self.delimiter = _delimiter(options.delimiter) or self._sniff(hint[1] if hint else None)
         self.keeps_blanks = self.delimiter != SPACES
-        self._find_percent_header()
+        self._find_marked_header()
 
-    def _find_percent_header(self) -> None:
-        """A header may begin with a percent sign, as in "% yield,cost"."""
-        above = list(takewhile(lambda r: sum(map(is_number, r[1])) < 2, islice(self.records(), 20)))
+    def _find_marked_header(self) -> None:
+        """A header may begin like a comment: "% yield,cost", or "#" over the rows' numbers."""
+        above = list(takewhile(lambda r: count_numbers(r[1]) < 2, islice(self.records(), 20)))
         place, row = next(islice(self.records(), len(above), None), (0, []))
         if any(len(set(cells) - {""}) >= len(row) and not is_units(cells) for _, cells in above):
             return
         for _, line in takewhile(lambda numbered: numbered[0] < place, self._lines()):
-            if line.lstrip().startswith("%") and self._comments:
+            if line.lstrip().startswith(("%", "#")) and self._comments:
+                is_percent = line.lstrip().startswith("%")
+                if not (is_percent or (self.keeps_blanks and self._cells(line)[0].strip() == "#")):
+                    continue
                 _, names = next(self._split(iter([(0, "x" + line.lstrip())]), self.delimiter))
                 has_numbers = any(is_number(name) and not unit_of(name) for name in names)
-                fits = len(names) == len(row) and any(names[1:]) and not has_numbers
-                is_header = fits and (self.keeps_blanks or names[0] != "x%")
-                self._percent_header = line.strip() if is_header else None
+                if is_percent:
+                    fits = len(names) == len(row) and (self.keeps_blanks or names[0] != "x%")
+                else:
+                    fits = 2 < used_width(row) <= used_width(names) <= len(row)
+                is_header = fits and any(names[1:]) and not has_numbers
+                if is_header or is_percent:
+                    self._marked_header = line.strip() if is_header else None
 
     def _lines(self) -> Lines:
         stream = io.TextIOWrapper(io.BytesIO(self._data), self._encoding, newline="")
         return islice(enumerate(stream, 1), self._skip, None)
 
     def _is_comment(self, line: str) -> bool:
-        return (
-            self._comments and bool(_COMMENT.match(line)) and line.strip() != self._percent_header
-        )
+        return self._comments and bool(_COMMENT.match(line)) and line.strip() != self._marked_header
 
     def _sniff(self, hint: str | None) -> str:
         if hint and self._merit(hint)[0]:
@@ -101,13 +108,15 @@ class TextTable(Grid):
         except ValueError:
             pass  # A quote that fails under this separator: judge by the lines before it.
         check_size(columns=max(map(len, rows), default=0))
-        numbers = [sum(map(is_number, row)) for row in rows]
-        widths = Counter(len(row) for row, n in zip(rows, numbers, strict=True) if n and row[1:])
+        numbers = list(map(count_numbers, rows))
+        widths = Counter(
+            len(row) for row, n in zip(rows, numbers, strict=True) if n > 1 or (n and row[1:])
+        )
         if not widths:
             return (0,)
         width = widths.most_common(1)[0][0]
         table = [(row, n) for row, n in zip(rows, numbers, strict=True) if len(row) == width]
-        words = sum(sum(not is_blank(cell) for cell in row) - n for row, n in table if n)
+        words = sum(not (is_blank(c) or count_numbers([c])) for row, n in table if n for c in row)
         return (
             1,
             2 * len(table) >= len(rows),
@@ -154,28 +163,65 @@ class TextTable(Grid):
         ]
 
     def read_comments(self) -> None:
-        """Take column names from `# cost mass`, and say if comments look like rows."""
+        """Take column names from `# cost mass`, and notice comments that hold names or rows."""
         top = takewhile(lambda numbered: numbered[0] < self.start, self._lines())
         comments = [line for _, line in top if self._is_comment(line)]
         if self.header is None and comments:
-            line = comments[-1].strip().lstrip("#%").rstrip(",;")
-            # `numpy.savetxt` writes a header as it is given, whatever separates the numbers.
-            for names in (line.split(), line.split(","), self._cells(line)):
-                is_prose = names == line.split() and re.search(r"[,;]|[:=|]\s", line)
-                fits = len(names) == self.width - self.spare and not is_prose
-                if fits and not any(map(is_number, names)):
-                    self.comment_names = [name.strip() for name in names] + [""] * self.spare
+            self.comment_names = self._names_in(comments[-1]) or self._names_after_mark(
+                comments[-1]
+            )
         if not self._comments or not (b"#" in self._data or _PERCENT_LINE.search(self._data)):
             return
+        first_row = None
         for place, line in self._lines():
-            if line[0] in "#%" and line[1:2].isalnum() and self._is_comment(line):
-                cells = self._cells(line)
-                if len(cells) == self.width and any(map(is_number, cells)):
-                    self.notes.append(
-                        f"Skipped comments that look like rows, from line {place}; "
-                        "--no-comments reads them."
-                    )
-                    return
+            if line[0] not in "#% " or not self._is_comment(line):
+                continue
+            if place > self.start:
+                self._check_comment(place, line)
+            if first_row is None and self._looks_like_row(line):
+                first_row = place
+        if first_row is not None:
+            self.notes.append(
+                f"Skipped comments that look like rows, from line {first_row}; "
+                "--no-comments reads them."
+            )
+
+    def _looks_like_row(self, comment: str) -> bool:
+        cells = self._cells(comment)
+        return comment[1:2].isalnum() and len(cells) == self.width and any(map(is_number, cells))
+
+    def _names_in(self, comment: str) -> list[str] | None:
+        line = comment.strip().lstrip("#%").rstrip(",;")
+        found = None
+        # `numpy.savetxt` writes a header as it is given, whatever separates the numbers.
+        for names in (line.split(), line.split(","), self._cells(line)):
+            is_prose = names == line.split() and re.search(r"[,;]|[:=|]\s", line)
+            fits = len(names) == self.width - self.spare and not is_prose
+            if fits and not any(map(is_number, names)):
+                found = [name.strip() for name in names] + [""] * self.spare
+        return found
+
+    def _names_after_mark(self, comment: str) -> list[str] | None:
+        """In "# cost mass" over three columns, the mark may name one that counts the rows."""
+        names = self._cells(comment)
+        counts = [str(row[0]).strip() for row in self.sample]
+        is_counted = all(map(str.isdecimal, counts)) and len(set(counts)) == len(counts)
+        if names[0] == "#" and is_counted and self.width > 2:
+            return names if self._names_in("x" + comment.strip()) == ["x#", *names[1:]] else None
+        return None
+
+    def _check_comment(self, place: int, line: str) -> None:
+        """Where the header is written like a comment, a second one is too."""
+        if self.comment_names:
+            names = self._names_in(line) or self._cells(line)
+        elif self._marked_header:
+            names = self._cells(line)
+        else:
+            return
+        is_spaced = len(line.split()) > 1 and not re.search(r"\w\s*[,;\t]\s*\w", line)
+        is_as_wide = len(names) >= self.width - self.spare
+        if is_as_wide and names_other_columns(names, self.names, is_spaced):
+            raise second_header_error(f"line {place}", names)
 
     def _cells(self, line: str) -> list[str]:
         return line.strip().split(None if self.delimiter == SPACES else self.delimiter)

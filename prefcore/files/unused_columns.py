@@ -8,9 +8,8 @@ from collections.abc import Collection
 import numpy as np
 
 from prefcore._inputs.warnings import warn
-from prefcore.files.columns import fold
 from prefcore.files.numbers import is_number
-from prefcore.files.table import InputTable, count, quote
+from prefcore.files.table import InputTable, count, fold, quote
 from prefcore.files.where import comparing, word
 
 # Names are matched with their words in lower case and one space apart.
@@ -33,6 +32,10 @@ _BAD = re.compile(
     r"|infeasible|invalid|incomplete|diverge|reject"
 )
 _MOST_WORDS = 20
+_SIGNS = (
+    "Programs differ in which side of 0 is feasible, so check yours: if its negative values are "
+    "the violations, write >= 0 in place of <= 0. "
+)
 
 
 def warn_of_suspects(
@@ -58,10 +61,11 @@ def warn_of_suspects(
     found = {j: _limits(names[j], signs[j], words[j]) for j in columns}
     if found := {j: limits for j, limits in found.items() if limits}:
         flags = [_flag(table, j, limit) for j, limits in found.items() for limit in limits]
+        has_signs = any("<= 0" in limits for limits in found.values())
         warn(
             f"{count(len(found), 'column')} ({', '.join(quote(table.label(j)) for j in found)}) "
             "may hold a constraint or a status, by which some rows are infeasible or unfinished. "
-            f"They were kept. If that reading is right, add {' '.join(flags)}",
+            f"They were kept. {_SIGNS * has_signs}If that reading is right, add {' '.join(flags)}",
             UserWarning,
         )
 

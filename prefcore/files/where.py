@@ -5,13 +5,23 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from prefcore._inputs.warnings import warn
-from prefcore.files.columns import resolve
-from prefcore.files.numbers import is_number, marks_that_fit, to_number, to_numbers, unit_of
+from prefcore.files.columns import locate
+from prefcore.files.lists import items_of
+from prefcore.files.numbers import (
+    MAX_EXACT,
+    is_number,
+    marks_that_fit,
+    to_exact,
+    to_number,
+    to_numbers,
+    unit_of,
+)
 from prefcore.files.table import InputTable, quote, quote_some
 
 COMPARISONS = {
@@ -46,20 +56,36 @@ def word(cell: Any) -> str:
     return text.strip().casefold().removesuffix(".")
 
 
-def comparing(sign: str, bound: float) -> Callable[[Any, str], np.ndarray]:
+def comparing(sign: str, bound: float | Decimal) -> Callable[[Any, str], np.ndarray]:
     """Judge numbers. A cell that holds a list, as Optuna's constraints do, passes if all do."""
+    compare, rounded = COMPARISONS[sign], float(bound)
+    # A float may have been printed as 1e23, which is not quite its value, but never in full digits.
+    is_in_digits = Decimal(bound).as_tuple().exponent == 0
 
     def verdicts(cells: Any, mark: str) -> np.ndarray:
         values = to_numbers(cells, mark)
         if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
             values = cells  # In its own precision, a narrow 0.1 meets "<= 0.1".
-        passes = np.where(np.isnan(values), np.nan, COMPARISONS[sign](values, bound))
+        passes = np.where(np.isnan(values), np.nan, compare(values, rounded))
+        for i in np.flatnonzero(values == rounded) if abs(rounded) >= MAX_EXACT else ():
+            is_float = isinstance(cells[i], float | np.floating)
+            if is_number(cells[i]) and (is_in_digits or not is_float):
+                passes[i] = compare(to_exact(cells[i], mark), bound)
         for i in np.flatnonzero(np.isnan(values)):
-            if _LIST.fullmatch(text := word(cells[i])) and (found := LISTED_NUMBER.findall(text)):
-                passes[i] = COMPARISONS[sign](np.array(found, float), bound).all()
+            if items := _listed(cells[i]):
+                # NaN compares as it does in Python, where it only differs.
+                judged = np.nan_to_num(verdicts(items, "."), nan=sign == "!=")
+                passes[i] = judged.all()
         return passes
 
     return verdicts
+
+
+def _listed(cell: Any) -> list[Any]:
+    if items := items_of(cell):
+        return [item for item in items if item is not None]
+    text = word(cell)
+    return list(map(float, LISTED_NUMBER.findall(text))) if _LIST.fullmatch(text) else []
 
 
 @dataclass(frozen=True)
@@ -94,7 +120,7 @@ class Limit:
             reason,
         )
 
-    def _bound(self, table: InputTable, mark: str) -> float:
+    def _bound(self, table: InputTable, mark: str) -> Decimal:
         marks = marks_that_fit(self.value)
         bound = to_number(self.value, marks[0])
         if mark == "," and bound != to_number(self.value, marks[-1]):
@@ -120,7 +146,7 @@ class Limit:
                 f"Did you mean {100 * bound:g}%?",
                 UserWarning,
             )
-        return bound
+        return to_exact(self.value, marks[0])
 
 
 def parse_limit(text: str, table: InputTable) -> Limit:
@@ -141,7 +167,12 @@ def parse_limit(text: str, table: InputTable) -> Limit:
             "Words are compared with == or !=."
         )
     key = f"name:{name[1:-1]}" if _unquoted(name) != name and name[1:-1].isdecimal() else name
-    [column] = resolve(table, [_unquoted(key)], "--where")
+    column, *others = locate(table, [_unquoted(key)], "--where")
+    if others:
+        raise ValueError(
+            f"--where {text!r}: {quote(name)} is a list. Give a limit for each of its items, from "
+            f"{quote(table.label(column))} to {quote(table.label(others[-1]))}."
+        )
     return Limit(text, column, sign, _unquoted(value), is_numeric)
 
 

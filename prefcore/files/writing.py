@@ -6,6 +6,7 @@ import math
 import os
 import re
 from datetime import date, time, timedelta
+from decimal import Decimal
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from prefcore._storage import PathLike, atomic_write
 from prefcore.files.grid import used_width
-from prefcore.files.numbers import is_blank, is_missing, is_number, to_number, unit_of
+from prefcore.files.numbers import MAX_EXACT, is_blank, is_missing, is_number, to_number, unit_of
 from prefcore.files.table import InputTable, Row
 
 if TYPE_CHECKING:
@@ -67,7 +68,7 @@ class Excerpt:
         return (
             self.is_untyped
             and isinstance(cell, str)
-            and not (_CODE.fullmatch(cell) or unit_of(cell))
+            and not (_CODE.fullmatch(cell) or unit_of(cell) or _is_long(cell, self.mark))
             and math.isfinite(to_number(cell, self.mark))
         )
 
@@ -79,7 +80,20 @@ class Excerpt:
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
-        return pd.DataFrame(self.typed_rows(), columns=self.labels)
+        rows = self.typed_rows()
+        frame = pd.DataFrame(rows, columns=self.labels)
+        for j, cells in enumerate(zip(*rows, strict=True)):
+            # Beside a gap or a fraction, pandas makes floats of whole numbers.
+            if frame.dtypes.iloc[j].kind == "f" and any(map(_is_long, cells)):
+                frame.isetitem(j, pd.Series(cells, dtype=object))
+        return frame
+
+
+def _is_long(cell: Any, mark: str = ".") -> bool:
+    """Is this a number written out in more digits than a float keeps?"""
+    if isinstance(cell, str):
+        return "e" not in cell.lower() and abs(to_number(cell, mark)) >= MAX_EXACT
+    return isinstance(cell, int | Decimal) and abs(float(cell)) >= MAX_EXACT
 
 
 def check_distinct(output: PathLike, source: PathLike | int) -> None:
@@ -144,7 +158,11 @@ def _parquet(excerpt: Excerpt) -> bytes:
     repeated = frame.columns.duplicated()
     frame.columns = [f"{n} ({j + 1})" if repeated[j] else n for j, n in enumerate(frame.columns)]
     for name in frame.columns[frame.dtypes == "object"]:
-        if len({type(cell) for cell in frame[name].dropna()}) > 1:
+        cells = frame[name].dropna()
+        kinds = set(map(type, cells))
+        if kinds == {int} and -(2**63) <= min(cells) <= max(cells) < 2**63:
+            frame[name] = frame[name].astype("Int64")
+        elif len(kinds) > 1 or kinds == {int}:
             frame[name] = frame[name].map(str, na_action="ignore")
     return frame.to_parquet(index=False)
 
@@ -172,4 +190,4 @@ def _set_cell(cell: Any, value: Any) -> None:
     is_quantity = not isinstance(value, str) and is_number(value) and math.isfinite(value)
     # With the type set by hand, =1+1 is no formula, and a float keeps all its digits.
     cell.value = text
-    cell.data_type = "n" if is_quantity and not _CODE.fullmatch(text) else "s"
+    cell.data_type = "n" if is_quantity and not (_CODE.fullmatch(text) or _is_long(value)) else "s"

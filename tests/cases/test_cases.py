@@ -5,7 +5,9 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.io import savemat
 
 from prefcore.cli import main
 
@@ -110,3 +112,62 @@ def test_a_reference_value_in_another_unit(select):
 def test_a_flag_brings_in_the_row_that_meets_the_wish(select, command, row):
     chosen, account, _ = select(command)
     assert row in chosen and "Meet the wish: 1 row, 1 chosen" in account
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "row"),
+    [
+        (
+            "name,power,range\nA,100,320\nB,140,310\nC,150,250\n",
+            "--ref power=140,range=300 --scale 10,10 --maximize power --maximize range -k 1",
+            "B",
+        ),
+        (
+            "#\tthick\tobj_mass\tobj_loss\n1\t4.0\t90\t700\n2\t4.5\t105\t640\n3\t5.0\t130\t600\n",
+            "--ref obj_mass=100,obj_loss=640 --scale 10,50 -k 1",
+            "2",
+        ),
+        (
+            ",h,mass,defl\n0,[0.1],[1.2],[3.5]\n1,[0.2],[2.4],[0.9]\n2,[0.3],[3.6],[0.3]\n",
+            "--ref mass=2.5,defl=1 --scale 1,1 -k 1",
+            "1",
+        ),
+        (
+            'individual,fitness\n"[0.1, 0.0]","(0.1, 0.7)"\n"[0.4, 0.0]","(0.4, 0.4)"\n'
+            '"[0.9, 0.0]","(0.9, 0.1)"\n',
+            "--objectives fitness --ref 0.4,0.4 -k 1",
+            "[0.4, 0.0]",
+        ),
+        (
+            f"id,cost,mass\n{2**60},1,3\n{2**60 + 1},2,2\n{2**60 + 2},3,1\n",
+            f'--objectives cost,mass --ref 2,2 --where "id == {2**60 + 1}"',
+            str(2**60 + 1),
+        ),
+    ],
+    ids=["maximize twice", "optiSLang", "OpenMDAO", "DEAP", "long ids"],
+)
+def test_the_one_right_row(select, tmp_path, text, flags, row):
+    (path := tmp_path / "results.txt").write_text(text)
+    assert select(f"'{path}' {flags}")[::2] == ([row], "")
+
+
+def test_a_second_header_is_named(tmp_path, capsys):
+    (path := tmp_path / "a.csv").write_text("run,cost,mass\nA,10,5\nrun,mass,cost\nD,4.5,9\n")
+    assert main(["select", str(path), "--ref", "cost=9,mass=4.5", "--drop-invalid"]) == 2
+    assert "line 3 ('run, mass, cost') looks like a second header" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("n_saved", [1, 4])
+@pytest.mark.parametrize("flags", ["", "--objectives metric.IGD,metric.HV", "--sheet metric.HV"])
+def test_platemos_scores_are_no_solutions(tmp_path, capsys, n_saved, flags):
+    result = np.empty((n_saved, 2), object)
+    result[:] = [1000, {"obj": np.eye(3)}]
+    scores = np.full((n_saved, 1), 0.5)
+    metric = {"runtime": 0.4, "IGD": scores, "HV": scores}
+    savemat(path := tmp_path / "run.mat", {"result": result, "metric": metric, "N": 100})
+    assert main(["select", str(path), *flags.split()]) == 2
+    assert re.search(r"PlatEMO's layout.*P\.objs", capsys.readouterr().err)
+
+    savemat(path, {"result": result, "metric": metric, "F": np.eye(4)})
+    assert main(["select", str(path)]) == 0
+    assert capsys.readouterr().out.startswith("f1,f2,f3,f4\n")

@@ -161,7 +161,7 @@ def test_the_scale_warning_names_the_flag(run, tmp_path):
         ("score in.csv --problem DTLZ2 --maximize cost", "Leave out"),
         (f"{PREFPP} -pp_file_path z.csv", "is the input"),
         (f"{PREFPP} -pp_file_path out.csv -n_obj 3", "-n_obj is 3"),
-        (f"{PREFPP} -pp_file_path out.csv -pref_point_file_path in.csv", "not a reference point"),
+        (f"{PREFPP.replace('z.csv', 'in.csv')} -pp_file_path out.csv", "not a reference point"),
     ],
 )
 def test_a_mistake_gives_one_line_and_changes_nothing(run, tmp_path, command, message):

@@ -240,3 +240,9 @@ def test_extra_columns_follow_the_inputs_in_every_format(tmp_path):
     assert saved(read("1 2\n").write, extra={"d": [3]}) == b"column 1,column 2,d\n1,2,3\n"
     with pytest.raises(ValueError, match="each of the 3 rows"):
         solutions.write(io.BytesIO(), extra=extra)
+
+
+def test_a_runs_settings_beside_an_array_of_structs_are_no_solution():
+    population = np.zeros(5, [("Cost", "f8", 2)])
+    with pytest.raises(ValueError, match=r"\('pop'\) are not read"):
+        read(saved(savemat, {"pop": population, "nPop": 5, "MaxIt": 100}))

@@ -187,3 +187,8 @@ def test_harmless_columns_get_no_warning(name, first, second):
 
 def test_an_objective_is_not_suspected():
     assert len(read("cost,CV\n1,2\n2,0\n", objectives=None)) == 2
+
+
+def test_the_hint_does_not_say_which_side_of_a_constraint_is_feasible():
+    with pytest.warns(UserWarning, match="Programs differ.*negative.*>= 0 in place of <= 0"):
+        read("cost,mass,constr_stress\n1,2,-3\n2,1,4\n")

@@ -89,8 +89,8 @@ def _records(top: Any, wanted: str | None, notes: list[str]) -> list[Any]:
     if holders := [key for key, value in top.items() if _is_list_of(value, dict)]:
         return top[choose(holders, wanted, "list")]
     if top and all(isinstance(value, dict) for value in top.values()):
-        if len(top) == 1 and any(isinstance(v, list) for v in next(iter(top.values())).values()):
-            return _records(next(iter(top.values())), wanted, notes)
+        if len(top) == 1 and _holds_columns(only := next(iter(top.values()))):
+            return _records(only, wanted, notes)
         return _keyed_twice(top, notes)
     shapes = {
         key: (len(value), len(value[0])) if isinstance(value[0], list) else (len(value),)
@@ -107,6 +107,12 @@ def _records(top: Any, wanted: str | None, notes: list[str]) -> list[Any]:
     if skipped := [key for key in top if key not in names]:
         notes.append(f"Skipped what has no row for each solution: {quote_some(skipped)}.")
     return [dict(zip(names, row, strict=True)) for row in zip(*map(top.get, names), strict=True)]
+
+
+def _holds_columns(part: dict[str, Any]) -> bool:
+    """Short lists under row numbers are not columns, but the cells of one that pandas wrote."""
+    lengths = [len(value) for value in part.values() if isinstance(value, list)]
+    return bool(lengths) and not (all(map(str.isdecimal, part)) and max(lengths) <= len(part))
 
 
 def _joined(name: Any) -> str:
@@ -178,6 +184,7 @@ def _as_table(records: list[Any]) -> InputTable:
                 if columns[name][i] is not None:
                     raise ValueError(f"record {i + 1} gives {quote(name)} twice. Rename one.")
                 columns[name][i] = cell
+    _join_single_items(columns)
     # A null that stands for a whole list is no column.
     names = [n for n in columns if f"{n}_0" not in columns or set(columns[n]) != {None}]
     if not names:
@@ -185,6 +192,17 @@ def _as_table(records: list[Any]) -> InputTable:
     table = ArrayTable([columns[name] for name in names], None if is_bare else names)
     table.unit = "record"
     return table
+
+
+def _join_single_items(columns: dict[str, np.ndarray]) -> None:
+    """Where some records give "mass": 1.2 and others "mass": [1.2], fill in the gaps of both."""
+    for name, cells in columns.items():
+        items = columns.get(f"{name}_0")
+        if items is None or f"{name}_1" in columns:
+            continue
+        has_cell, has_item = (np.array([c is not None for c in each]) for each in (cells, items))
+        if has_cell.any() and not (has_cell & has_item).any():
+            cells[has_item], items[has_cell] = items[has_item], cells[has_cell]
 
 
 def _platypus(table: InputTable, records: list[Any], problem: Any) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from prefcore.files.arrays import damaged
 from prefcore.files.grid import Grid, used_width
 from prefcore.files.limits import check_size
-from prefcore.files.numbers import is_number
+from prefcore.files.lists import count_numbers
 from prefcore.files.table import SAMPLE_ROWS, InputTable, ReadOptions, Record, choose, quote
 
 _EXCEL_ROWS = 1_048_576
@@ -77,4 +77,4 @@ class Worksheet(Grid):
 
     def has_table(self) -> bool:
         self._read_more()
-        return self.visible and any(sum(map(is_number, row)) > 1 for _, row in self._read)
+        return self.visible and any(count_numbers(row) > 1 for _, row in self._read)
