@@ -2,11 +2,12 @@
 
 import sys
 import uuid
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, suppress
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from typing import Any, Self
 
 from prefcore._workers import failures, remote
+from prefcore._workers.cluster import Cluster
 from prefcore._workers.failures import Failure
 from prefcore._workers.processes import Outcomes, Processes
 from prefcore._workers.sending import pickled
@@ -25,7 +26,7 @@ class Backend:
         self._call: tuple[Any, ...] = (
             (failures.attempt, function)
             if shares_memory
-            else (remote.answer_on_backend, uuid.uuid4().hex, pickled(function))
+            else (remote.on_backend(uuid.uuid4().hex), pickled(function))
         )
 
     def __enter__(self) -> Self:
@@ -37,43 +38,27 @@ class Backend:
 
     def outcomes(self, arguments: Sequence[Any], keep_going: bool = False) -> Outcomes:
         """Yield outcomes as they finish. A `Failure` calls `wind_down`, unless `keep_going`."""
+        import joblib
+
         self._has_stopped = False
-        for number, outcome in self._despite_lost_workers(dict(enumerate(arguments))):
-            if isinstance(outcome, Failure) and not keep_going:
-                self.wind_down()
-            yield number, outcome
+        calls = (
+            joblib.delayed(_numbered(number))(*self._call, argument)
+            for number, argument in enumerate(arguments)
+            if not self._has_stopped
+        )
+        with closing(self._parallel(calls)) as replies:
+            for number, reply in replies:
+                outcome = reply if self._shares_memory else failures.unpacked(reply)
+                if isinstance(outcome, Failure) and not keep_going:
+                    self.wind_down()
+                yield number, outcome
 
     def wind_down(self) -> None:
         """Start no call but the few that joblib has queued. Their outcomes still come."""
         self._has_stopped = True
 
-    def _despite_lost_workers(self, waiting: dict[int, Any]) -> Outcomes:
-        lost_worker: Any = getattr(sys.modules.get("distributed"), "KilledWorker", ())
-        with suppress(lost_worker):
-            yield from self._shared(waiting)
-        # joblib does not say whose call killed the worker, and has given up the others.
-        for number, argument in waiting.items():
-            try:
-                yield from self._shared({number: argument})
-            except lost_worker:
-                yield number, failures.died("on the cluster, each time that Dask tried the call")
 
-    def _shared(self, waiting: dict[int, Any]) -> Outcomes:
-        """Take each argument out of `waiting` when its outcome is there."""
-        import joblib
-
-        def calls() -> Iterator[Any]:
-            for number, argument in list(waiting.items()):
-                if not self._has_stopped:
-                    yield joblib.delayed(_numbered(number))(*self._call, argument)
-
-        with closing(self._parallel(calls())) as replies:
-            for number, reply in replies:
-                del waiting[number]
-                yield number, reply if self._shares_memory else failures.unpacked(reply)
-
-
-Workers = Processes | Backend
+Workers = Processes | Backend | Cluster
 
 
 def choose_workers(function: Callable[[Any], Any], count: int, timeout: float | None) -> Workers:
@@ -93,6 +78,8 @@ def choose_workers(function: Callable[[Any], Any], count: int, timeout: float | 
             "has none. Make the call outside joblib.parallel_config, or leave timeout out and "
             "limit the time inside the function, as subprocess.run(..., timeout=60) does."
         )
+    if type(backend).__name__ == "DaskDistributedBackend":
+        return Cluster(function, count, backend)
     return Backend(function, count, getattr(backend, "supports_sharedmem", False))
 
 

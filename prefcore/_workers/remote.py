@@ -8,11 +8,14 @@ import sys
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import cloudpickle
 
 cloudpickle.register_pickle_by_value(sys.modules[__name__])
+
+_FUNCTIONS_KEPT = 3
 
 
 def serve(connection: Any, path: list[str]) -> None:
@@ -36,18 +39,19 @@ def serve(connection: Any, path: list[str]) -> None:
             connection.send_bytes(answer(call if loaded else load, connection.recv_bytes()))
 
 
-def answer_on_backend(key: str, function: bytes, argument: Any) -> bytes:
-    """Load the function once in a worker that is not ours, and that may serve several searches."""
-    loaded = vars(multiprocessing.current_process()).setdefault("prefcore_functions", {})
+def on_backend(key: str) -> Callable[[bytes, Any], bytes]:
+    """Return what to call in a worker that is not ours, and that may serve several searches."""
 
-    def call(argument: Any) -> Any:
+    def call(function: bytes, argument: Any) -> Any:
+        loaded = vars(multiprocessing.current_process()).setdefault("prefcore_functions", {})
         if (known := loaded.get(key)) is None:
-            for older in list(loaded)[:-3]:
+            for older in list(loaded)[:-_FUNCTIONS_KEPT]:
                 loaded.pop(older, None)
             known = loaded.setdefault(key, pickle.loads(function))
         return known(argument)
 
-    return answer(call, argument)
+    # Nested, or Dask would send it by name.
+    return lambda function, argument: answer(partial(call, function), argument)
 
 
 def answer(function: Callable[[Any], Any], argument: Any) -> bytes:
