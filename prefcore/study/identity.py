@@ -48,6 +48,9 @@ class Setup:
     search_scale: tuple[float, ...] | None = None
     # How the algorithm's weight vectors are made, unless they are pymoo's.
     weights: str | None = None
+    # The hashes of a user's algorithm, and of the code near a user's problem: see `CodeVersion`.
+    algorithm_code: int | None = None
+    problem_code: int | None = None
 
     @cached_property
     def key(self) -> str:
@@ -83,10 +86,12 @@ class Rule:
     kind: str
     version: int
     options: dict[str, Any]
+    # The hash of a user's function.
+    code: int | None = None
 
     @cached_property
     def key(self) -> str:
-        return canonical(asdict(self))
+        return canonical({name: part for name, part in asdict(self).items() if part is not None})
 
 
 class Measure(NamedTuple):

@@ -2,7 +2,8 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,7 +13,8 @@ from prefcore._inputs.checks import as_flag
 from prefcore.study import _checks as check
 from prefcore.study.identity import DEFAULT_INDICATOR, digest
 from prefcore.study.lookup import described, imported, module_of
-from prefcore.study.problems.code_versions import code_version
+from prefcore.study.users_code.questions import ask
+from prefcore.study.users_code.versions import code_version
 
 Function = TypeVar("Function", bound=Callable[..., float])
 
@@ -127,7 +129,14 @@ def find_indicator(name: str) -> StudyIndicator:
     >>> find_indicator("hv_z").larger_is_better, find_indicator("masf").larger_is_better
     (True, False)
     """
-    if check.text(name) in _BUILT_IN:
+    if ":" not in check.text(name):
+        return load_indicator(name)
+    return ask([name], _outline, name)[0]
+
+
+def load_indicator(name: str) -> StudyIndicator:
+    """Return an indicator with its function, which is imported into this process."""
+    if name in _BUILT_IN:
         known, (function, needs) = indicators.INDICATORS[name], _BUILT_IN[name]
         return StudyIndicator(name, known.label, known.larger_is_better, function, needs)
     if name in indicators.INDICATORS:
@@ -157,9 +166,27 @@ def indicator_key(name: str) -> str:
     """Return the name under which values are stored. A user's changes with the function's code."""
     if ":" not in check.text(name):
         return find_indicator(name).name
-    code = code_version(module_of(name))
-    marks = getattr(find_indicator(name).function, "study_indicator", {})
-    return f"{name}@{digest(code, check.plain(marks.get('version'))):x}"
+    return ask([name], _outline, name)[1]
+
+
+def _outline(name: str) -> tuple[StudyIndicator, str]:
+    """Return a user's indicator in a form that is unpickled without its module, and its key."""
+    indicator = load_indicator(name)
+    marks = getattr(indicator.function, "study_indicator", {})
+    (code,), nearby = code_version([module_of(name)])
+    key = f"{name}@{digest(code, check.plain(marks.get('version'))):x}"
+    if nearby is not None:
+        key += f"+{nearby:x}"
+    return replace(indicator, function=partial(_call, name)), key
+
+
+def _call(name: str, /, *arguments: Any, **keywords: Any) -> float:
+    return load_indicator(name).function(*arguments, **keywords)
+
+
+def earlier_key(key: str) -> str:
+    """Return the key of the releases that did not hash the code near an indicator."""
+    return key.partition("+")[0]
 
 
 def name_in(key: str) -> str:

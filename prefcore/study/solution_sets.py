@@ -19,6 +19,8 @@ from prefcore.study.identity import Rule
 from prefcore.study.lookup import imported
 from prefcore.study.problems.probing import OwnProblem
 from prefcore.study.problems.scales import scale_for
+from prefcore.study.users_code.questions import ask
+from prefcore.study.users_code.versions import whole_version
 from prefcore.subsets import SUBSET_METHODS
 
 SetFunction = TypeVar("SetFunction", bound=Callable[..., np.ndarray])
@@ -115,7 +117,7 @@ def solution_set(*, version: int) -> Callable[[SetFunction], SetFunction]:
     Parameters
     ----------
     version : int
-        Raise it whenever the function's output changes, so that stored values are not reused.
+        Raise it after a change that is not in the function's module or in those that it imports.
 
     Returns
     -------
@@ -227,12 +229,16 @@ def resolve_set(entry: Any, k: int, iterations: int) -> tuple[str, Rule]:
         {"kind": entry} if isinstance(entry, str) else entry, ("label", "kind", "options")
     )
     kind = check.text(entry.get("kind", "UA-PP"))
+    rule = ask([kind], _rule, kind, entry.get("options", {}), k, iterations)
+    with check.blame("label"):
+        return check.text(entry.get("label", kind)), rule
+
+
+def _rule(kind: str, chosen: Any, k: int, iterations: int) -> Rule:
     function = set_function(kind)
     parameters = dict(list(inspect.signature(function).parameters.items())[1:])
     with check.blame("options"):
-        given = {"k": k, "iterations": iterations} | check.table(
-            entry.get("options", {}), parameters
-        )
+        given = {"k": k, "iterations": iterations} | check.table(chosen, parameters)
     options = {}
     for name, parameter in parameters.items():
         with check.blame(f"options: {name}"):
@@ -247,9 +253,7 @@ def resolve_set(entry: Any, k: int, iterations: int) -> tuple[str, Rule]:
             ):
                 continue
             options[name] = (_OPTION_CHECKS[name] if kind in _BUILT_IN else check.plain)(value)
-    with check.blame("label"):
-        label = check.text(entry.get("label", kind))
-    return label, Rule(kind, function.__dict__["solution_set_version"], options)
+    return Rule(kind, function.__dict__["solution_set_version"], options, whole_version(kind))
 
 
 def check_set_scale(

@@ -5,11 +5,12 @@ import sys
 import textwrap
 import time
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
 
+from prefcore._workers import Failure
 from prefcore.study import Plan, lookup
+from prefcore.study.users_code import jobs, watching
 
 # A solution set that logs each run, and stands still after a few while a file named `hold` exists.
 # So a test can interrupt a study at a known point, however fast or busy the machine is.
@@ -95,6 +96,7 @@ def gated(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     monkeypatch.setenv("GATE_FOLDER", str(tmp_path))
+    pretend_processes(tmp_path, monkeypatch)  # the commands that it starts have real ones
     study = GatedStudy(tmp_path)
     yield study
     for process in study.processes:
@@ -133,19 +135,55 @@ def no_outside_results(monkeypatch):
     monkeypatch.delenv("PREFCORE_RESULTS", raising=False)
 
 
+def forget(folder):
+    for name, module in list(sys.modules.items()):
+        if str(getattr(module, "__dict__", {}).get("__file__")).startswith(str(folder)):
+            del sys.modules[name]
+
+
+class Pretended:
+    """Stands in for new processes, which take a second each: it forgets a folder's modules."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def __enter__(self):
+        self.path, self.folders = list(sys.path), list(lookup._folders)
+        forget(self.folder)
+        return self
+
+    def __exit__(self, *_):
+        sys.path[:], lookup._folders[:] = self.path, self.folders
+        forget(self.folder)
+        vars(watching.watch).update(vars(watching.Watch()))
+
+    def outcomes(self, sent):
+        for number, job in enumerate(sent):
+            try:
+                outcome = job()
+            except Exception as error:
+                outcome = Failure("raised", error)
+            watching.watch.is_on = False
+            yield number, outcome
+            if isinstance(outcome, Failure):
+                return
+
+
+def pretend_processes(folder, monkeypatch):
+    monkeypatch.setattr(jobs, "Processes", lambda *_: Pretended(folder))
+    monkeypatch.setattr(sys, "addaudithook", lambda hook: None)  # it could not be removed
+
+
 @pytest.fixture
-def write(tmp_path, monkeypatch):
-    """Write a user's module into the current folder, and forget it afterwards."""
+def write(tmp_path, monkeypatch, request):
+    """Write a user's module into the current folder. Only a slow test gets real processes."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PREFCORE_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(lookup, "_folders", [])
-    names = set()
-
-    def write_module(name, source):
-        names.add(Path(name).name)
-        (tmp_path / f"{name}.py").write_text(textwrap.dedent(source))
-
-    yield write_module
-    for name in names:
-        sys.modules.pop(name, None)
+    monkeypatch.setattr(lookup, "_earlier", [])
+    if not request.node.get_closest_marker("slow"):
+        pretend_processes(tmp_path, monkeypatch)
+    yield lambda name, source: (tmp_path / f"{name}.py").write_text(textwrap.dedent(source))
+    forget(tmp_path)

@@ -42,3 +42,6 @@ class Task(NamedTuple):
     instance: Instance
     run: int
     measures: tuple[Measure, ...]
+
+    def __str__(self) -> str:
+        return f"Run {self.run} of {self.setup}"

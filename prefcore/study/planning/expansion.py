@@ -1,19 +1,18 @@
 """Expand the parts of a plan into cells: the runs of one algorithm on one instance."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
 from prefcore._inputs.checks import as_flag, as_positive
-from prefcore.algorithms import PAPER_ALGORITHMS
+from prefcore.algorithms import PAPER_ALGORITHMS, Algorithm
 from prefcore.algorithms.algorithm import PRESETS
 from prefcore.algorithms.weights.energy import construction
 from prefcore.study import _checks as check
 from prefcore.study.identity import DEFAULT_INDICATOR, Measure, Setup
 from prefcore.study.indicators import find_indicator, indicator_key
-from prefcore.study.lookup import find_algorithm
 from prefcore.study.planning.cells import Combination
 from prefcore.study.planning.problem_list import Problems
 from prefcore.study.planning.ref_points import PAPER_PROBLEMS, RefPoints
@@ -22,6 +21,8 @@ from prefcore.study.problems.entries import named
 from prefcore.study.problems.probing import OwnProblem
 from prefcore.study.problems.scales import scale_for
 from prefcore.study.solution_sets import check_set_scale, resolve_set
+from prefcore.study.users_code.files import UsersFiles
+from prefcore.study.users_code.questions import inquiry
 
 # None: worked out from the other keys.
 DEFAULTS: dict[str, Any] = {
@@ -76,19 +77,31 @@ def paper_checkpoints(max_evals: int = _DEFAULT_BUDGET) -> list[int]:
 class Expansion:
     """A plan's cells, in the order in which they first appear, and the keys of its indicators.
 
-    `record` says what was found out about users' problems and indicators.
+    `record` says what was found out about users' code, and `files` what that was read from.
     """
 
     cells: list[Combination]
     indicators: list[str]
     record: dict[str, Any]
+    files: UsersFiles | None = None
 
 
-def expand(parts: list[dict[str, Any]], record: dict[str, Any]) -> Expansion:
+def expand(
+    parts: list[dict[str, Any]], record: dict[str, Any], folders: Sequence[str] = ()
+) -> Expansion:
     """Check the parts, and merge them.
 
     What is in `record` is not looked up again, so that a stored plan can be read without its code.
+    Modules are looked for in `folders` first.
     """
+    with inquiry(folders) as asked:
+        expansion = _merged(parts, record)
+    for cell in expansion.cells:
+        cell.instance.files = asked.files
+    return replace(expansion, files=asked.files)
+
+
+def _merged(parts: list[dict[str, Any]], record: dict[str, Any]) -> Expansion:
     problems = Problems(record)
     indicators = {DEFAULT_INDICATOR: DEFAULT_INDICATOR}
     for blame, part in _numbered(parts):
@@ -127,6 +140,11 @@ def _indicator_key(name: str, record: dict[str, Any]) -> str:
     return str(record[name])
 
 
+def _recorded_code(name: str, code: int | None, record: dict[str, Any]) -> int | None:
+    """Return the hash that a stored plan was run with, or else note today's."""
+    return None if code is None else int(record.setdefault(f"{name}, its code", code))
+
+
 def _numbered(parts: list[dict[str, Any]]) -> Iterator[tuple[Any, dict[str, Any]]]:
     for number, part in enumerate(parts, start=1):
         yield check.blame(f"part {number}") if len(parts) > 1 else nullcontext(), part
@@ -136,7 +154,7 @@ def _cells(
     part: dict[str, Any], problems: Problems
 ) -> Iterator[tuple[tuple[Any, ...], Combination, list[Row]]]:
     """Yield each cell of a part, with what tells it from the others, and the rows wanted of it."""
-    rows = list(_rows(part))
+    rows = list(_rows(part, problems.record))
     rules = {label: measure.rule for label, measure, _ in rows}
     preset = _read(part, "preset", check.one_of, PRESETS)
     normalize = _read(part, "normalize", as_flag)
@@ -187,8 +205,10 @@ def _cells(
                 scale=scale,
                 weights=construction(pop_size) if has_weights(variant.algorithm) else None,
                 search_scale=None if variant.normalize or search_scale == ones else search_scale,
+                algorithm_code=_recorded_code(variant.name, variant.code, problems.record),
+                problem_code=base.nearby_code if isinstance(base, OwnProblem) else None,
             )
-            _require_fit(setup)
+            _require_fit(setup, variant.algorithm)
             radius = str(settings.get("radius")) if variant.algorithm.self_sizing else None
             key = (variant.label, label, points, pop_size, radius)
             yield key, Combination(variant.label, label, pop_size, setup, instance), its_rows
@@ -216,12 +236,16 @@ def _read(part: dict[str, Any], key: str, checker: Callable[..., Any], *argument
         return checker(part[key], *arguments)
 
 
-def _rows(part: dict[str, Any]) -> Iterator[Row]:
+def _rows(part: dict[str, Any], record: dict[str, Any]) -> Iterator[Row]:
     runs = _read(part, "runs", check.whole)
     k = _read(part, "k", check.whole)
     iterations = _read(part, "iterations", check.whole, 0)
     radii = _read(part, "radii", check.each, as_positive)
     sets = _read(part, "solution_sets", check.each, lambda entry: resolve_set(entry, k, iterations))
+    sets = [
+        (label, replace(rule, code=_recorded_code(rule.kind, rule.code, record)))
+        for label, rule in sets
+    ]
     for (label, rule), radius, evaluations in product(sets, radii, _checkpoints(part)):
         yield label, Measure(rule, evaluations, radius), runs
 
@@ -239,9 +263,9 @@ def _checkpoints(part: dict[str, Any]) -> list[int]:
     return sorted({*checkpoints, budget or last})
 
 
-def _require_fit(setup: Setup) -> None:
+def _require_fit(setup: Setup, algorithm: Algorithm) -> None:
     """Refuse now what `optimize` would refuse only when this cell's turn came."""
-    if len(setup.ref_points) > 1 and not find_algorithm(setup.algorithm).several_ref_points:
+    if len(setup.ref_points) > 1 and not algorithm.several_ref_points:
         raise ValueError(
             f"ref_points: {setup.algorithm} cannot pursue several points together. Take it out "
             "of algorithms, or list the points one by one."

@@ -13,10 +13,12 @@ from prefcore._storage import VersionedPickle
 from prefcore._words import listing
 from prefcore.problems import BuiltinProblem
 from prefcore.study import _checks as check
-from prefcore.study.lookup import look_in
-from prefcore.study.planning.expansion import DEFAULTS, expand
+from prefcore.study.lookup import folders_for, is_users_name, look_in
+from prefcore.study.planning.expansion import DEFAULTS, Expansion, expand
+from prefcore.study.problems.entries import code_names
 from prefcore.study.problems.fronts import POOLED
 from prefcore.study.solution_sets import SolutionSet
+from prefcore.study.users_code.files import UsersFiles
 
 PLAN_FORMAT = 1
 _OF_THE_FILE = ("format_version", "as_run", "checksum")
@@ -255,6 +257,7 @@ class Plan(VersionedPickle):
         >>> Plan(problems="pymoo:zdt1", ref_points=[0.2, 0.4]).problem("pymoo:zdt1")
         <Reference front of pymoo:zdt1: 5,000 points>
         """
+        follow_edits(self)
         cells = [
             cell
             for cell in self.expansion.cells
@@ -280,6 +283,33 @@ class Plan(VersionedPickle):
 
     def __repr__(self) -> str:
         return f"<Plan of {self.n_runs:,} runs and {self.n_values:,} values>"
+
+
+def follow_edits(plan: Plan) -> None:
+    """Make a plan again, in place, if a file that it was made from has changed."""
+    files = plan.expansion.files
+    # A plan that an earlier release pickled does not know its files.
+    is_current = files.are_current() if files else not _names_users_code(plan.expansion)
+    if is_current:
+        return
+    try:
+        plan.expansion = expand(plan._parts, {}, files.folders if files else ())
+    except ValueError:
+        if files and (files.edited() or files.are_there()):
+            raise
+        # Without its modules it still finds its stored scores, and a run says what is missing.
+        unknown = files or UsersFiles(folders_for([]))
+        for cell in plan.expansion.cells:
+            cell.instance.files = unknown
+
+
+def _names_users_code(expansion: Expansion) -> bool:
+    names = set(expansion.indicators)
+    for cell in expansion.cells:
+        names.add(cell.setup.algorithm)
+        names.update(code_names(cell.instance.own.entry) if cell.instance.own else ())
+        names.update(measure.rule.kind for measure, _ in cell.rows.values())
+    return any(map(is_users_name, names))
 
 
 def plan_as_run(keys: Mapping[str, Any]) -> Plan:

@@ -1,15 +1,17 @@
 """Turn an entry of a plan's `algorithms` into the settings of its searches."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Any, NoReturn
 
 from prefcore._inputs.checks import as_flag
 from prefcore.algorithms import Algorithm, nums
 from prefcore.algorithms.algorithm import PRESETS
 from prefcore.study import _checks as check
 from prefcore.study.identity import Measure
-from prefcore.study.lookup import find_algorithm
+from prefcore.study.lookup import find_algorithm, is_users_name
+from prefcore.study.users_code.questions import ask
+from prefcore.study.users_code.versions import whole_version
 
 # A solution set's label, what is measured of it, and in how many runs.
 Row = tuple[str, Measure, int]
@@ -24,6 +26,7 @@ class ResolvedVariant:
     options: dict[str, Any]
     normalize: bool
     scale: Any
+    code: int | None
 
     def searches(self, k: int, rows: list[Row]) -> Iterator[tuple[dict[str, Any], list[Row]]]:
         """Yield the settings of each search, with the rows that it gives."""
@@ -54,7 +57,8 @@ def resolve_variant(entry: Any, preset: str, normalize: bool) -> ResolvedVariant
     )
     if "algorithm" not in entry:
         raise ValueError("an entry lacks the key 'algorithm', such as algorithm = \"R-NSGA-II\".")
-    algorithm = find_algorithm(check.text(entry["algorithm"]))
+    name = check.text(entry["algorithm"])
+    algorithm, code = ask([name], _outline, name)
     with check.blame("label"):
         label = check.text(entry.get("label", algorithm.name))
     with check.blame("preset"):
@@ -66,5 +70,20 @@ def resolve_variant(entry: Any, preset: str, normalize: bool) -> ResolvedVariant
     if "scale" in entry and normalize:
         raise ValueError("scale and normalize both set the units of the search. Give only scale.")
     return ResolvedVariant(
-        label, entry["algorithm"], algorithm, preset, options, normalize, entry.get("scale")
+        label, name, algorithm, preset, options, normalize, entry.get("scale"), code
     )
+
+
+def _outline(name: str) -> tuple[Algorithm, int | None]:
+    """Return an algorithm and the hash of its code. A user's steps stay in this process."""
+    algorithm = find_algorithm(name)
+    if not is_users_name(name):
+        return algorithm, None
+    parts = {each.name: getattr(algorithm, each.name) for each in fields(Algorithm)}
+    parts |= {"survive": _left_out, "breed": _left_out}
+    parts["prepare"] = nums.prepare if has_weights(algorithm) else None
+    return Algorithm(**parts), whole_version(name)
+
+
+def _left_out(*_: Any) -> NoReturn:
+    raise NotImplementedError("A plan knows an algorithm's options, and workers have its steps.")

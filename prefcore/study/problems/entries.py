@@ -12,7 +12,6 @@ from typing import Any, TypeVar
 from prefcore.problems import PROBLEM_NAMES
 from prefcore.study import _checks as check
 from prefcore.study.lookup import described, imported, module_of
-from prefcore.study.problems.code_versions import code_version
 from prefcore.study.problems.fronts import POOLED
 
 Marked = TypeVar("Marked")
@@ -108,24 +107,31 @@ def named(entry: Any) -> dict[str, Any]:
     return entry
 
 
-def load(entry: dict[str, Any], n_obj: int) -> tuple[dict[str, Any], dict[str, Any], list[int]]:
-    """Return the arguments of `optimize`, all the keys that describe it, and its code's hashes.
+def code_names(entry: dict[str, Any]) -> list[str]:
+    """Return the names of the code that an entry needs."""
+    constraints = entry.get("constraints")
+    return [entry["problem"], *([constraints] if isinstance(constraints, str) else [])]
+
+
+def load(
+    entry: dict[str, Any], n_obj: int
+) -> tuple[dict[str, Any], dict[str, Any], list[ModuleType]]:
+    """Return the arguments of `optimize`, all the keys that describe it, and its modules.
 
     The problem gets `n_obj` objectives only if it leaves their number free.
     """
     target, arguments = _split(entry["problem"])
     if target.startswith("pymoo:"):
         problem, keys = _from_pymoo(target.removeprefix("pymoo:"), arguments, n_obj), entry
-        code = [code_version(sys.modules[type(problem).__module__])]
+        modules = [sys.modules[type(problem).__module__]]
     else:
-        code = [code_version(module := module_of(target))]  # which loads it again after an edit
-        thing = imported(target, ())
-        problem, keys = _from_module(thing, arguments, n_obj), _marks(thing, module) | entry
+        thing, modules = imported(target, ()), [module_of(target)]
+        problem, keys = _from_module(thing, arguments, n_obj), _marks(thing, modules[0]) | entry
     if isinstance(name := keys.get("constraints"), str):
-        code.append(code_version(module_of(name)))
+        modules.append(module_of(name))
         keys = keys | {"constraints": imported(name, ["true"])}
     described = {key: keys.get(key, default) for key, default in _FOR_OPTIMIZE.items()}
-    return {"problem": problem, **described}, keys, code
+    return {"problem": problem, **described}, keys, modules
 
 
 def _from_pymoo(name: str, arguments: dict[str, Any], n_obj: int) -> Any:

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,6 +17,8 @@ from prefcore.study.identity import Points, digest
 from prefcore.study.problems.fronts import FEWEST_TARGETS, FrontSample
 from prefcore.study.problems.pooling import LongRun, long_runs, pooled
 from prefcore.study.problems.probing import OwnProblem, doubt_units
+from prefcore.study.users_code.files import UsersFiles
+from prefcore.study.users_code.jobs import one_by_one
 
 _DENSE, _SAMPLE = 200_000, 1000
 
@@ -24,6 +27,7 @@ class Instance:
     """Shared by all the runs on it. It remembers its regions, and workers get them with it."""
 
     _sent = False  # a worker's copy does not repeat warnings
+    files: UsersFiles | None = None  # those of its plan, if that names any users' code
 
     def __init__(
         self,
@@ -79,7 +83,7 @@ class Instance:
     ) -> None:
         """Get the front if it must be pooled, and keep it in `folders` and in the cache."""
         if self.long_runs:
-            compute = compute or (lambda runs: enumerate(run() for run in runs))
+            compute = compute or partial(one_by_one, files=self.files)
             folders = [*folders, cache_dir() / "fronts"]
             front = pooled(self.long_runs, [*self.sources, *folders], folders, compute)
             if self._front is None or not np.array_equal(front, self._front):

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +64,12 @@ class LongRun:
     def _seed(self) -> int:
         return digest("pool", self.ref_point, self.number)
 
+    @property
+    def _file_names(self) -> list[str]:
+        """Today's, and that of the releases which did not hash the code near a problem."""
+        plain, nearby = f"{self.key:x}.npz", self.problem.nearby_code
+        return [plain] if nearby is None else [f"{self.key:x}-{nearby:x}.npz", plain]
+
     def __call__(self) -> np.ndarray:
         with warnings.catch_warnings(action="ignore", category=OutcomeWarning):
             return optimize(
@@ -81,9 +88,9 @@ class LongRun:
 
     def read(self, folders: Iterable[Path]) -> np.ndarray | None:
         """Return its archive from the first folder that has it whole."""
-        for folder in folders:
+        for folder, name in product(folders, self._file_names):
             with suppress(OSError, ValueError):
-                return _FORMAT.read(folder / f"{self.key:x}.npz", required=["F"])["F"]
+                return _FORMAT.read(folder / name, required=["F"])["F"]
         return None
 
     def write(self, F: np.ndarray, folders: Iterable[Path]) -> None:
@@ -92,7 +99,7 @@ class LongRun:
             if self.read([folder]) is None:
                 with suppress(OSError):
                     folder.mkdir(parents=True, exist_ok=True)
-                    _FORMAT.write(folder / f"{self.key:x}.npz", {"F": F})
+                    _FORMAT.write(folder / self._file_names[0], {"F": F})
 
 
 def long_runs(

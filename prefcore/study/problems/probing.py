@@ -2,8 +2,8 @@
 
 import hashlib
 import time
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,10 @@ from prefcore.problems.user import as_bounds, as_task
 from prefcore.study import _checks as check
 from prefcore.study.identity import digest
 from prefcore.study.lookup import described
-from prefcore.study.problems.entries import load
+from prefcore.study.problems.entries import code_names, load
 from prefcore.study.problems.fronts import POOLED, given_front, own_front
+from prefcore.study.users_code.questions import ask
+from prefcore.study.users_code.versions import CodeVersion, code_version
 
 _N_PROBES = 16
 # By version. Loading may compile and a front may take seconds, so each is done once a process.
@@ -32,6 +34,7 @@ class OwnProblem:
     """A user's problem as plain data, so that it can be sent to a worker and stored in a plan.
 
     `version` stands for what it computes, and `front_version` for its front, unless that is pooled.
+    `code` and `nearby_code` are the `CodeVersion` of its modules.
     """
 
     entry: dict[str, Any]
@@ -42,6 +45,8 @@ class OwnProblem:
     maximize: list[bool]
     seconds_per_call: float = field(default=0.0, compare=False)
     vectorized: bool = False
+    code: list[int] | None = None
+    nearby_code: int | None = None
 
     @property
     def name(self) -> str:
@@ -53,54 +58,73 @@ class OwnProblem:
 
     def arguments(self) -> dict[str, Any]:
         """Return the problem as arguments of `optimize`, if this process has the same one."""
-        if (
-            self.version not in _arguments
-            and _Trial(self.entry, self.n_obj).version != self.version
-        ):
-            raise ValueError(
-                f"{self.name} is not the problem that the plan was made with: its code or its "
-                "values differ in this process. Make the plan again after an edit, and give every "
-                "worker the same files."
-            )
+        if self.version not in _arguments:
+            # Its sources are checked after each job. What has run here may be other problems' too.
+            trial = _Trial(self.entry, self.n_obj, self.code)
+            if trial.version != self.version:
+                raise ValueError(
+                    f"{self.name} is not the problem that the plan was made with: its code or its "
+                    "values differ in this process. Make the plan again after an edit, and give "
+                    "every worker the same files."
+                )
         return _arguments[self.version]
+
+
+class _Findings(NamedTuple):
+    problem: OwnProblem
+    feasible: np.ndarray
+    # As `study_problem` gives it, and as the problem computes it.
+    marked_front: Any
+    own_front: np.ndarray | None
 
 
 def examine(entry: dict[str, Any], n_obj: int) -> tuple[OwnProblem, np.ndarray | None]:
     """Load a problem and try it out. Return it with its front, or None if that must be pooled."""
+    without_front = {key: value for key, value in entry.items() if key != "front"}
+    question = (without_front, n_obj, "front" not in entry)
+    found = ask(code_names(entry), _try_out, *question, evaluates=True)
+    given, front = entry.get("front", found.marked_front), found.own_front
+    if given is not None and not (isinstance(given, str) and given == POOLED):
+        with check.blame("front"):
+            front = given_front(given, found.problem.n_obj)
+        signs = as_signs(found.problem.maximize, found.problem.n_obj)
+        _doubt_front(entry["label"], front * signs, found.feasible * signs)
+    front_version = None if front is None else digest(_hash(front))
+    return replace(found.problem, front_version=front_version), front
+
+
+def _try_out(entry: dict[str, Any], n_obj: int, needs_front: bool) -> _Findings:
     trial = _Trial(entry, n_obj)
     problem, keys, n_obj = trial.arguments["problem"], trial.keys, len(trial.signs)
     with check.blame("scale"):
         own_scale = problem.scale if isinstance(problem, BuiltinProblem) else np.ones(n_obj)
         scale = as_scale(keys.get("scale", own_scale), n_obj)
-    with check.blame("front"):
-        if "front" not in keys:
-            if trial.version not in _own_fronts:
+    front = None
+    if needs_front and "front" not in keys and (trial.signs > 0).all():
+        if trial.version not in _own_fronts:
+            with check.blame("front"):
                 _own_fronts[trial.version] = own_front(problem)
-            front = None if (trial.signs < 0).any() else _own_fronts[trial.version]
-        elif isinstance(keys["front"], str) and keys["front"] == POOLED:
-            front = None
-        else:
-            front = given_front(keys["front"], n_obj)
-            _doubt_front(entry["label"], front * trial.signs, trial.feasible * trial.signs)
+        front = _own_fronts[trial.version]
     known = OwnProblem(
-        {key: value for key, value in entry.items() if key != "front"},
+        entry,
         n_obj,
         trial.version,
-        None if front is None else digest(_hash(front)),
+        None,
         scale.tolist(),
         (trial.signs < 0).tolist(),
         trial.seconds_per_call,
         trial.vectorized,
+        *trial.code,
     )
-    return known, front
+    return _Findings(known, trial.feasible, keys.get("front") if needs_front else None, front)
 
 
 class _Trial:
     """A loaded problem, and its values at a few fixed points, from which its version follows."""
 
-    def __init__(self, entry: dict[str, Any], n_obj: int) -> None:
+    def __init__(self, entry: dict[str, Any], n_obj: int, code: list[int] | None = None) -> None:
         try:
-            self.arguments, self.keys, code = load(entry, n_obj)
+            self.arguments, self.keys, modules = load(entry, n_obj)
         except ValueError:
             raise
         except Exception as error:
@@ -127,9 +151,11 @@ class _Trial:
         _require_sound(F, G, again)
         self.signs = as_signs(maximize, F.shape[1])
         self.feasible = F[np.isfinite(F).all(axis=1) & (G <= 0).all(axis=1)]
+        # Only now, since an evaluation may import further modules.
+        self.code = CodeVersion(code, None) if code else code_version(modules)
         self.version = digest(
             entry["problem"],
-            code,
+            self.code.used,
             _hash(np.hstack([F, G])),
             [lower.tolist(), upper.tolist(), self.signs.tolist(), *whole.columns.tolist()],
             [entry.get("constraints"), check.plain(self.keys.get("version"))],
@@ -165,7 +191,17 @@ class _Trial:
         ]
         if len({F.shape[1] for F in rows}) > 1:
             raise ValueError("it returns now more and now fewer values. Return one per objective.")
-        return np.vstack(rows), np.vstack([G for _, G in outcomes])
+        return np.vstack(rows), _stacked_constraints(outcomes)
+
+
+def _stacked_constraints(outcomes: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    """A failed evaluation need not have given any."""
+    width = max(G.shape[1] for _, G in outcomes)
+    rows = []
+    for F, G in outcomes:
+        is_missing = G.shape[1] < width and not np.isfinite(F).any()
+        rows.append(np.full((len(F), width), np.nan) if is_missing else G)
+    return np.vstack(rows)
 
 
 def _require_sound(F: np.ndarray, G: np.ndarray, again: tuple[np.ndarray, np.ndarray]) -> None:
@@ -177,6 +213,8 @@ def _require_sound(F: np.ndarray, G: np.ndarray, again: tuple[np.ndarray, np.nda
     if F.shape[1] < 2:
         raise ValueError("it has one objective, and a study needs at least two.")
     for first, second in zip((F[:2], G[:2]), again, strict=True):
+        if not second.size:  # both evaluations failed, and gave no constraints
+            continue
         if not np.allclose(first, second, rtol=1e-9, atol=1e-300, equal_nan=True):
             raise ValueError(
                 "it gives other values when it is asked the same again, so no run could be "

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from prefcore.algorithms import nums
+from prefcore.algorithms import Algorithm, get_algorithm, nums
 from prefcore.algorithms.weights import energy
-from prefcore.study.lookup import find_algorithm
+from prefcore.study.lookup import find_algorithm, is_users_name
 from prefcore.study.planning.cells import Task
 from prefcore.study.planning.variants import has_weights
 from prefcore.study.problems.probing import OwnProblem
@@ -21,7 +21,7 @@ def estimated_seconds(task: Task) -> float:
     )
     seconds = 1e-6 * (1000 + search + selections + 150 * len(task.measures))
     if own := task.instance.own:
-        is_steady = find_algorithm(setup.algorithm).breed is nums.breed
+        is_steady = _like(setup.algorithm).breed is nums.breed
         seconds += evaluating(own, evaluations, 1 if is_steady else setup.pop_size or 20)
     return seconds
 
@@ -35,8 +35,13 @@ def evaluating(problem: OwnProblem, evaluations: int, batch: int) -> float:
 def preparing(tasks: Iterable[Task]) -> float:
     """Estimate the time for weight vectors. One worker computes each set while the others wait."""
     kinds = {(task.setup.algorithm, task.setup.n_obj, task.setup.pop_size) for task in tasks}
-    sets = {(n_obj, size) for name, n_obj, size in kinds if has_weights(find_algorithm(name))}
+    sets = {(n_obj, size) for name, n_obj, size in kinds if has_weights(_like(name))}
     return sum(energy.estimated_seconds(*each) for each in sets)
+
+
+def _like(name: str) -> Algorithm:
+    """Let a usual algorithm stand in for a user's, which this process does not import."""
+    return get_algorithm("R-NSGA-II") if is_users_name(name) else find_algorithm(name)
 
 
 def duration(seconds: float) -> str:

@@ -1,5 +1,6 @@
 """Look at the solution sets behind a stored value."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,9 @@ import numpy as np
 from prefcore._inputs.checks import as_positive
 from prefcore.study import _checks as check
 from prefcore.study.planning.cells import Task
-from prefcore.study.planning.plan import Plan
+from prefcore.study.planning.plan import Plan, follow_edits
 from prefcore.study.running.scoring import draw_sets
+from prefcore.study.users_code.jobs import one_by_one
 
 
 def replay(
@@ -49,6 +51,7 @@ def replay(
     >>> {label: F.shape for label, F in replay(plan, run=3).items()}
     {'POP': (100, 2), 'UA-PP': (5, 2)}
     """
+    follow_edits(plan)
     given = {} if where is None else dict(where)
     cells = [
         cell
@@ -78,8 +81,21 @@ def replay(
         label: measure._replace(evaluations=evaluations, radius=radius)
         for (label, _, _), (measure, _) in cell.rows.items()
     }
-    sets: dict[int, np.ndarray] = {}
     task = Task(cell.setup, cell.instance, run, tuple(wanted.values()))
-    draw_sets(task, lambda position, F, _: sets.update({position: F}))
+    cell.instance.points("targets", radius)  # here, so that the plan keeps a pooled front
+    ((_, sets),) = one_by_one([_Replay(task)], cell.instance.files)
     signs = cell.instance.signs
     return {label: sets[position] * signs for position, label in enumerate(wanted)}
+
+
+@dataclass(frozen=True)
+class _Replay:
+    task: Task
+
+    def __call__(self) -> dict[int, np.ndarray]:
+        sets: dict[int, np.ndarray] = {}
+        draw_sets(self.task, lambda position, F, _: sets.update({position: F}))
+        return sets
+
+    def __str__(self) -> str:
+        return str(self.task)

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from prefcore._storage import cache_dir
-from prefcore.study.planning.plan import Plan
+from prefcore.study.planning.plan import Plan, follow_edits
 from prefcore.study.running.estimates import estimated_seconds, preparing
 from prefcore.study.running.execution import (
     check_resources,
@@ -228,6 +228,7 @@ def _values_of(plan: Plan) -> PlanValues:
             f"plan must be a Plan, not {type(plan).__name__}. Use Plan(...), Plan.load(path) or "
             "prefcore.paper.plan()."
         )
+    follow_edits(plan)
     return PlanValues(plan)
 
 
@@ -252,6 +253,11 @@ def _complete(
             for rows in batches:
                 store.append(rows, plan)
                 values.fill(rows)
+        if edited := plan.expansion.files and plan.expansion.files.edited():
+            raise ValueError(
+                f"{edited[0]} was edited while the study ran. The scores are stored for the code "
+                "as it was. Make the plan again, and run it, for those of the code as it is."
+            )
 
 
 def _tidy(store: Store) -> None:

@@ -13,19 +13,17 @@ from prefcore import optimize
 from prefcore._inputs.warnings import OutcomeWarning
 from prefcore._search.result import Result
 from prefcore.study.identity import SCORING_VERSION, Measure
-from prefcore.study.indicators import find_indicator, indicator_key, name_in
+from prefcore.study.indicators import find_indicator, load_indicator, name_in
 from prefcore.study.lookup import find_algorithm
 from prefcore.study.planning.cells import Task
 from prefcore.study.solution_sets import Snapshot, set_function
-
-_checked_indicators: set[str] = set()
 
 
 def score(task: Task) -> np.ndarray:
     """Return the value of each measure of a task. An empty set gets the worst score."""
     values = np.full(len(task.measures), np.nan, dtype=np.float32)
     keys = {measure.indicator for measure in task.measures}
-    indicators = {key: find_indicator(name_in(key)) for key in keys}
+    indicators = {key: load_indicator(name_in(key)) for key in keys}
 
     def record(position: int, F: np.ndarray, snapshot: Snapshot) -> None:
         given = partial(task.instance.given, radius=snapshot.radius)
@@ -43,8 +41,9 @@ def find_regions(tasks: Iterable[Task]) -> None:
         for task in tasks
         for measure in task.measures
     )
+    needs = {key: find_indicator(name_in(key)).needs for key in {key for _, key, _ in wanted}}
     for instance, key, radius in wanted:
-        for name in ("targets", *find_indicator(name_in(key)).needs):
+        for name in ("targets", *needs[key]):
             instance.given(name, radius)
 
 
@@ -119,13 +118,6 @@ def _require_same_code(task: Task) -> None:
     ]
     if not task.instance.own:  # a user's problem is checked when it is loaded
         versions.append((setup.problem, setup.problem_version, task.instance.problem.version))
-    for key in {measure.indicator for measure in task.measures} - _checked_indicators:
-        if indicator_key(name_in(key)) != key:
-            raise ValueError(
-                f"{name_in(key)} is not the indicator that the plan was made with. Make the plan "
-                "again after an edit, and give every worker the same files."
-            )
-        _checked_indicators.add(key)
     for name, wanted, installed in versions:
         if wanted != installed:
             raise ValueError(

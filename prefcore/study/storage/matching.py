@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from prefcore.study.identity import canonical
-from prefcore.study.indicators import name_in
+from prefcore.study.identity import Setup, canonical
+from prefcore.study.indicators import earlier_key, name_in
 from prefcore.study.planning.cells import Task
 from prefcore.study.planning.plan import Plan
 from prefcore.study.storage.store import batch_table
@@ -33,6 +33,10 @@ class PlanValues:
         self._cells, self._indicators = plan.expansion.cells, pd.Index(plan.expansion.indicators)
         self._setups = {cell.setup.key: cell.setup for cell in self._cells}
         self._earlier: dict[str, str] = {}
+        # Earlier releases stored no hash of a user's solution set, and less of an indicator's.
+        rules = {m.rule.key: m.rule for cell in self._cells for m, _ in cell.rows.values()}
+        self._todays_names = {replace(rule, code=None).key: key for key, rule in rules.items()}
+        self._todays_names |= {earlier_key(key): key for key in self._indicators}
         records = [
             (number, cell.setup.key, measure.rule.key, *name, measure, runs)
             for number, cell in enumerate(self._cells)
@@ -68,17 +72,19 @@ class PlanValues:
         """Return the slot of each stored row, or -1 where the plan does not ask for it."""
         stored = table.to_pandas()
         stored["setup"] = stored["setup"].map(self._todays_key)
+        for column in ("selection", "indicator"):
+            stored[column] = stored[column].map(lambda key: self._todays_names.get(key, key))
         # This is a merge that keeps its hash table, since a study calls it for every batch.
         sets = self._line_of_set.index.get_indexer(pd.MultiIndex.from_frame(stored[_SET]))
         columns = self._indicators.get_indexer(stored["indicator"])
         return np.where((sets < 0) | (columns < 0), -1, sets * len(self._indicators) + columns)
 
     def _todays_key(self, stored: str) -> str:
-        """Recognize a set-up that was stored before its algorithm got another option."""
+        """Recognize a set-up that was stored before it got another option, or a hash of code."""
         if stored in self._setups or stored in self._earlier:
             return self._earlier.get(stored, stored)
-        rest, settings = _apart(stored)
-        matches = (key for key in self._by_rest[rest] if self._setups[key].continues(settings))
+        rest, parts = _apart(stored)
+        matches = (key for key in self._by_rest[rest] if _fits(self._setups[key], **parts))
         return next(matches, stored)
 
     @cached_property
@@ -132,9 +138,19 @@ class PlanValues:
         return table.assign(front=fronts.take(rows["cell"])) if "pooled" in fronts else table
 
 
+def _fits(
+    setup: Setup, settings: dict[str, Any], algorithm_code: int | None, problem_code: int | None
+) -> bool:
+    # A new option is an edit too, but one that is promised to keep the stored runs.
+    has_new_option = settings.keys() < setup.settings.keys()
+    is_same_algorithm = has_new_option or algorithm_code in (None, setup.algorithm_code)
+    is_same_problem = problem_code in (None, setup.problem_code)
+    return setup.continues(settings) and is_same_algorithm and is_same_problem
+
+
 @lru_cache(maxsize=20_000)
 def _apart(key: str) -> tuple[str, dict[str, Any]]:
-    """Split a set-up's key into its settings and all the rest."""
+    """Split a set-up's key into what must be equal, and the parts that `_fits` judges."""
     rest = json.loads(key)
-    settings = rest.pop("settings")
-    return canonical(rest), settings
+    parts = {name: rest.pop(name, None) for name in ("settings", "algorithm_code", "problem_code")}
+    return canonical(rest), parts

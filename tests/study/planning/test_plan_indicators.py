@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import prefcore as pc
 from prefcore.indicators import score_sets
 from prefcore.study import Variant, find_indicator, read_results, replay, run_study
 
@@ -131,13 +130,11 @@ ALGORITHM = """
     ],
 )
 def test_a_new_option_retires_no_run_at_its_old_behavior(
-    write, small, searches, monkeypatch, option, options, is_reused
+    write, small, searches, option, options, is_reused
 ):
     write("grown", ALGORITHM.replace("NEW", ""))
     table = run(small(algorithms="grown:ALGORITHM"))
-    module = __import__("grown")
-    grown = {**module.BASE.options, "step": eval(option, {"Option": pc.algorithms.Option})}
-    monkeypatch.setattr(module, "ALGORITHM", module.replace(module.ALGORITHM, options=grown))
+    write("grown", ALGORITHM.replace("NEW", f"'step': {option}"))
     if "before" not in option:
         pd.testing.assert_frame_equal(read_results("out"), table)
     run(small(algorithms=Variant("grown", "grown:ALGORITHM", options=options)))

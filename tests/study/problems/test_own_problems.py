@@ -114,13 +114,6 @@ def test_constraints_of_each_form_give_the_same_runs(write, plan, monkeypatch):
         np.testing.assert_allclose(F, sets[0])
 
 
-def test_workers_give_the_same_values_and_see_an_edit(write, plan):
-    pd.testing.assert_frame_equal(run(plan(), "two", workers=2), before := run(plan(), "one"))
-    write("mine", LINE.replace("0.3)", "0.7)"))
-    pd.testing.assert_frame_equal(run(plan(), "two", workers=2), after := run(plan(), "one"))
-    assert not after.equals(before)
-
-
 @pytest.mark.parametrize(
     ("old", "new", "is_reused"),
     [
@@ -138,37 +131,21 @@ def test_an_edit_of_the_module(write, plan, searches, old, new, is_reused):
     assert len(searches) == (2 if is_reused else 4)
 
 
-def test_an_edit_of_an_imported_module_or_of_data_is_noticed(write, plan, searches):
-    write("helper", "LIMIT = 2")
-    source = """
-        from pathlib import Path
-        from helper import LIMIT
-
-        def f(x):
-            return x[0] + (x[0] > LIMIT), 1 - x[0] + float(Path("data").read_text()) * x[1]
-    """
-    write("outer", source)
-    entry = BARE | {"problem": "outer:f", "front": FRONT}
-    edits = [
-        (lambda: Path("data").write_text("1"), 2),
-        (lambda: None, 2),
-        (lambda: write("helper", "LIMIT = 3"), 4),
-        (lambda: Path("data").write_text("2"), 6),
-        (lambda: entry.update(version=2), 8),
-    ]
-    for edit, n_searches in edits:
-        edit()
-        run(plan(entry, max_evals=40))
+def test_a_raised_version_retires_the_runs(plan, searches):
+    for version, n_searches in [(1, 2), (1, 2), (2, 4)]:
+        run(plan(BARE | {"front": FRONT, "version": version}, max_evals=40))
         assert len(searches) == n_searches
-    assert sys.modules["outer"].LIMIT == 3
 
 
-def test_a_module_edited_between_its_import_and_the_first_plan_is_loaded_again(write, plan):
-    sys.path.append(str(Path.cwd()))
-    assert __import__("mine").line([0, 0.3])[1] == 1
-    write("mine", LINE.replace("0.3)", "0.7)"))
-    plan()
-    assert sys.modules["mine"].line([0, 0.7])[1] == 1
+def test_one_nan_is_a_failed_evaluation_with_constraints_too(write, plan):
+    source = """
+        def f(x):
+            return ((x[0], 1 - x[0] + x[1]), [x[1] - 0.9, -1]) if LIMIT else float("nan")
+    """
+    entry = BARE | {"problem": "failing:f", "constraints": True, "front": FRONT}
+    for limit in ("x[0] < 0.5", "x[0] > 0.5", "x[0] < 0.2"):
+        write("failing", source.replace("LIMIT", limit))
+        assert np.isfinite(run(plan(entry)).igd_plus_c).all()
 
 
 def test_a_toml_plan_finds_its_files_and_notices_another_front(write, searches):
@@ -191,7 +168,6 @@ def test_a_folder_is_read_without_the_module_but_not_verified(write, plan):
     write("mine", LINE.replace("0.3)", "0.7)"))
     assert not verify("out", progress=False).passed
     Path("mine.py").unlink()
-    del sys.modules["mine"]
     pd.testing.assert_frame_equal(read_results("out"), table)
 
 
@@ -298,8 +274,8 @@ def test_the_problem_says_whether_its_objectives_are_free_and_not_its_name(write
 
 
 def test_a_function_of_a_module_stands_for_its_name(plan):
-    named = plan()
-    assert plan(sys.modules["mine"].line).to_dict() == named.to_dict()
+    sys.path.append(str(Path.cwd()))
+    assert plan(__import__("mine").line).to_dict() == plan().to_dict()
 
 
 @pytest.mark.parametrize(

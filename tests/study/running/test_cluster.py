@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 
 from prefcore.study import read_results, run_study
@@ -40,11 +41,11 @@ def cluster(gated):
 
 def test_a_worker_is_killed_midway(gated, cluster):
     _, workers, study = cluster
+    assert {psutil.Process(pid).ppid() for pid in gated.held()} == {each.pid for each in workers}
     workers[0].kill()
     workers[0].wait()
     gated.release()
     assert study.wait(240) == 0, study.output()
-    assert set(gated.take_log()) == {worker.pid for worker in workers}
     local = run_study(gated.plan, gated.folder / "local", workers=1)
     pd.testing.assert_frame_equal(read_results(gated.out), local)
 

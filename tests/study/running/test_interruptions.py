@@ -74,10 +74,15 @@ def test_kill_9_leaves_no_worker_and_no_lock(gated, expected):
 
 def test_a_killed_worker_is_reported(gated, expected):
     process = start_and_hold(gated, workers=2)
-    os.kill(gated.held()[0], signal.SIGKILL)
-    assert process.wait(120) == 2
-    assert "A worker process died" in process.output()
+    victim = gated.held()[0]
+    os.kill(victim, signal.SIGKILL)
+    gated.wait_for(lambda: not psutil.pid_exists(victim))
+    before = stored_runs(gated)
     gated.release()
+    assert process.wait(120) == 2
+    assert "of R-NSGA-II on DTLZ2" in process.output()
+    assert "A worker process died" in process.output()
+    assert stored_runs(gated) > before, "the other worker's batch was lost"
     assert_resumes(gated, expected)
 
 
