@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import accumulate
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +14,8 @@ from prefcore.files.limits import check_size
 from prefcore.files.table import SAMPLE_ROWS, Block, InputTable, Row
 
 T = TypeVar("T")
+
+_SMALL_FILE = 2**20
 
 
 @contextmanager
@@ -99,13 +102,9 @@ class ParquetTable(InputTable):
             about = self._file.metadata
             groups = [about.row_group(i) for i in range(about.num_row_groups)]
             size = sum(group.total_byte_size for group in groups)
-            # A list of equal values takes a few bytes in the file, however long it is.
-            lists = [
-                j for j in range(about.num_columns) if about.schema.column(j).max_repetition_level
-            ]
-            n_listed = sum(group.column(j).num_values for group in groups for j in lists)
         check_size(rows=about.num_rows, columns=about.num_columns, size=size)
-        check_growth(size + 8 * max(n_listed - about.num_rows * len(lists), 0), packed)
+        for unpacked in accumulate(undamaged(_sizes_of_values(data, about), "Parquet file")):
+            check_growth(max(size, unpacked), packed)
         self._fields = self._file.schema_arrow.names
         # pandas gives this name to an index that has none.
         self.header = ["" if name == "__index_level_0__" else name for name in self._fields]
@@ -132,6 +131,27 @@ class ParquetTable(InputTable):
             part = batch.take(wanted[(wanted >= span.start) & (wanted < span.stop)] - span.start)
             rows += map(list, zip(*map(_values, part.columns), strict=True))
         return rows
+
+
+def _sizes_of_values(data: bytes, about: Any) -> Iterator[int]:
+    """Yield the bytes that the values will take. In the file, a run of equal ones takes a few."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    columns = [about.schema.column(j) for j in range(about.num_columns)]
+    for i in range(about.num_row_groups):
+        group = about.row_group(i)
+        yield sum(group.column(j).num_values * max(c.length, 8) for j, c in enumerate(columns))
+    texts = [c.path for c in columns if c.physical_type == "BYTE_ARRAY" and c.path == c.name]
+    # The length of text is known only from reading it, which would slow a large file down.
+    if not texts or len(data) > _SMALL_FILE:
+        return
+    file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=texts)
+    for batch in file.iter_batches(columns=texts):
+        for column in batch.columns:
+            if pa.types.is_dictionary(column.type):
+                lengths = np.array([len(text) for text in column.dictionary.to_pylist()], int)
+                yield int(lengths[column.indices.drop_null().to_numpy()].sum())
 
 
 def _cells(column: Any) -> Any:

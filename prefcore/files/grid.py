@@ -116,11 +116,12 @@ class Grid(InputTable):
             self.notes.append(
                 f"Skipped {count(len(skipped), self.unit)} of titles or units ({self.unit} {span})."
             )
-        if header is not None and sum(count_numbers(row) > 1 for row in rows[:header]) > 1:
+        begin = start if header is None else header
+        if sum(count_numbers(row) > 1 for row in rows[:begin]) > 1:
             warn(
-                f"{self.unit} {top[header][0]} was taken as the header, and the rows of numbers "
-                "above it were skipped. If it is a second header, put each part in its own file. "
-                f"If not, --skip-rows {top[header][0] - 1} ends this warning.",
+                f"the table was read from {self.unit} {top[begin][0]} on, and the rows of numbers "
+                "above were skipped. If that is a second header, put each part in its own file. "
+                f"If not, --skip-rows {top[begin][0] - 1} ends this warning.",
                 UserWarning,
             )
 

@@ -1,7 +1,7 @@
 """Cells that hold a list of numbers, such as [1.2], (0.1, 0.7) or NumPy's [1. 2.]."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
@@ -24,6 +24,8 @@ _MOST_ITEMS, _MOST_CHARACTERS = 200, 10_000
 def items_of(cell: Any) -> list[Any] | None:
     """Return the numbers of a list, stored or printed, and None for any other cell."""
     if isinstance(cell, str):
+        if "]" not in cell and ")" not in cell:
+            return None
         is_list = len(cell) <= _MOST_CHARACTERS and _LIST.fullmatch(cell)
         return _parsed(cell) if is_list and not _NO_TUPLE.fullmatch(cell) else None
     if not isinstance(cell, list | tuple | np.ndarray):
@@ -63,17 +65,27 @@ def count_numbers(row: Row) -> int:
 
 
 def lists_as_numbers(rows: list[Row]) -> list[Row]:
-    """Put a number in place of each list, which tells rows of data from rows of names."""
-    listed = [{j for j, cell in enumerate(row) if items_of(cell)} for row in rows]
-    n_lists = Counter(j for columns in listed for j in columns)
-
-    def is_unit(cell: Any, column: int) -> bool:
-        return cell == "[1]" and n_lists[column] == 1
-
-    return [
-        ["0.5" if j in columns and not is_unit(cell, j) else cell for j, cell in enumerate(row)]
-        for row, columns in zip(rows, listed, strict=True)
-    ]
+    """Put a number in place of the lists that are needed to tell rows of data from names."""
+    lengths: dict[int, dict[int, int]] = defaultdict(dict)
+    for i, row in enumerate(rows):
+        for j, items in enumerate(map(items_of, row)):
+            if items:
+                lengths[j][i] = len(items)
+    if not lengths:
+        return rows
+    n_plain = Counter(j for row in rows for j, cell in enumerate(row) if is_number(cell))
+    plain = {j for j, number in n_plain.items() if number >= len(lengths.get(j, ()))}
+    masked = [list(row) for row in rows]
+    for j, by_row in lengths.items():
+        if j in plain:
+            # Here a longer list belongs to a title, and a lone [1] is a unit.
+            single = [i for i, length in by_row.items() if length == 1]
+            needed = [] if [rows[i][j] for i in single] == ["[1]"] else single
+        else:
+            needed = list(by_row) if len(plain) < 2 else []
+        for i in needed:
+            masked[i][j] = "0.5"
+    return masked
 
 
 def unpack_lists(table: InputTable) -> InputTable:

@@ -10,7 +10,7 @@ from prefcore.files.table import Record, Row, fold, quote
 # What a program writes in place of a failed run's numbers.
 _FAILURE = re.compile(
     r"\b(fail(ed)?|crash(ed)?|abort(ed)?|timed? ?out|pending|running|skipped|diverged|infeasible"
-    r"|invalid|unknown|tbd|not|no|true|false)\b",
+    r"|invalid|unknown|tbd|not? \w+|true|false)\b",
     re.I,
 )
 
@@ -63,19 +63,21 @@ class HeaderWatch:
             if j < len(row) and not is_blank(row[j])
         }
         # A number in this column shows at little cost that a row is no header.
-        named = (
-            j for j in self._numeric if not any(is_number(c) for h in headers for c in h[j : j + 1])
-        )
-        self._probe = next(named, None)
+        numbered = {j for row in headers for j, cell in enumerate(row) if is_number(cell)}
+        self._probe = next((j for j in self._numeric if j not in numbered), None)
         self._unit = unit
 
     def data(self, records: Iterable[Record]) -> Iterator[Record]:
         probe, second = self._probe, None
         for record in records:
             _, row = record
-            if probe is None or probe >= len(row) or not _is_plain_number(row[probe]):
-                if self._is_repeat(row):
-                    second = None
+            cell = row[probe] if probe is not None and probe < len(row) else None
+            # Few names begin and end with a digit, and that is far quicker to see.
+            has_digits = type(cell) is str and cell[-1:].isdigit() and cell[0] in "0123456789-"
+            if not (has_digits or is_number(cell)):
+                if (names := names_in(row)) in self._headers:
+                    if names == self._headers[0]:
+                        second = None  # What stood above the same header was a title.
                     continue
                 if second is None and self._is_header(row):
                     second = record
@@ -84,36 +86,28 @@ class HeaderWatch:
                 raise second_header_error(f"{self._unit} {second[0]}", second[1])
             yield record
 
-    def _is_repeat(self, row: Row) -> bool:
-        return self._holds_only_names(row) and names_in(row) in self._headers
-
-    def _holds_only_names(self, row: Row) -> bool:
-        return all(fold(str(cell)) in self._names for cell in row if count_numbers([cell]))
-
     def _is_header(self, row: Row) -> bool:
-        if not self._holds_only_names(row) or all(map(is_number, row)):
-            return False
         names = names_in(row)
-        n_shared = len(self._names & {name for name in names if not is_number(name)})
-        if names in self._titles or (count_numbers(row) and not self._names <= set(names)):
+        if names in self._titles or all(map(is_number, row)):
             return False
-        if n_shared > 1 or self._names <= set(names):
+        # What stands where the first part has its numbers.
+        words = [names[j] for j in self._numeric if j < len(names) and names[j]]
+        if self._names <= set(names) or len(self._known(words)) > 1:
             return True
-        words = [str(row[j]).strip() for j in self._numeric if j < len(names) and names[j]]
-        if len(set(words)) < max(len(words), 1) or any(map(is_missing, words)):
+        if count_numbers(row):
             return False
-        if n_shared:
+        if len(self._known(names)) > 1:
+            return True
+        if not words or len(set(words)) < len(words) or any(map(is_missing, words)):
+            return False
+        if self._known(names):
             return len(set(names) - {""}) > 1
         is_labelled = any((j, _pattern(cell)) in self._labels for j, cell in enumerate(row))
-        return len(words) > 1 and not is_labelled and not any(map(_FAILURE.search, words))
+        has_failed = any(_FAILURE.search(str(row[j])) for j in self._numeric if j < len(row))
+        return len(words) > 1 and not is_labelled and not has_failed
 
-
-def _is_plain_number(cell: object) -> bool:
-    try:
-        float(cell)  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        return is_number(cell)
-    return True
+    def _known(self, names: list[str]) -> set[str]:
+        return {name for name in self._names.intersection(names) if not is_number(name)}
 
 
 def _pattern(label: object) -> str:

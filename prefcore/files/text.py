@@ -116,7 +116,7 @@ class TextTable(Grid):
             return (0,)
         width = widths.most_common(1)[0][0]
         table = [(row, n) for row, n in zip(rows, numbers, strict=True) if len(row) == width]
-        words = sum(not (is_blank(c) or count_numbers([c])) for row, n in table if n for c in row)
+        words = sum(max(sum(not is_blank(cell) for cell in row) - n, 0) for row, n in table if n)
         return (
             1,
             2 * len(table) >= len(rows),

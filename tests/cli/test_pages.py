@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from pymoo.problems import get_problem
 
+from prefcore import _storage
 from prefcore.cli import main
 from prefcore.files import limits
 
@@ -30,6 +31,8 @@ def test_the_stated_limits_are_the_readers():
     assert f"| Columns | {limits.MAX_COLUMNS:,} |" in page
     assert f"| {limits.MAX_BYTES / 2**30:g} GiB |" in page
     assert f"| {limits.MAX_LINE_BYTES / 2**20:g} MiB |" in page
+    assert f"{_storage.FREE_BYTES / 2**20:g} MiB | {limits.MAX_PACKING} times |" in page
+    assert f"| {_storage.MAX_GROWTH:,} times |" in page
 
 
 def test_the_walkthroughs_welded_beam_is_pymoos():

@@ -48,6 +48,7 @@ FORMS = {
         ("run,f1,f2", "C,3,20"),
         ("run,size,cost,mass", "C,1,3,20"),
         ("mass,cost", "3,20"),
+        ("2024,mass,cost", "C,3,20"),
     ],
 )
 def test_a_second_header_is_refused(header, row, n_rows, form):
@@ -64,6 +65,7 @@ def test_a_second_header_is_refused(header, row, n_rows, form):
         ("run,cost,mass\nA,1,\nrun,mass,cost\nC,3,20\n", 3),
         ("run,cost,mass\n,EUR,kg\nA,1,2\nrun,cost,mass\n,EUR,g\nC,3,20\n", 5),
         ("run,cost,mass\nA,[1.5],[2.5]\nrun,mass,cost\nC,[3.5],[2.0]\n", 3),
+        ("id,cost,mass\n1,1,2\nNo.,price,weight\n2,3,4\n", 3),
         ("# cost mass\n1 2\n# mass cost\n3 4\n", 3),
         ("# cost,mass\n1,2\n# cost,weight\n3,4\n", 3),
         ("#\tcost\tmass\n1\t1\t2\n#\tmass\tcost\n2\t3\t4\n", 3),
@@ -79,9 +81,20 @@ def test_wherever_and_however_it_is_written(text, line):
 @pytest.mark.parametrize("form", FORMS)
 def test_a_smaller_table_above_may_hold_settings_and_gets_a_warning(form):
     data = FORMS[form](FIRST + "design,size,price,weight\n" + "C,1,3,20\n" * 5)
-    with pytest.warns(UserWarning, match="4 was taken as the header.*second header.*--skip-rows 3"):
+    with pytest.warns(UserWarning, match="from (line|row) 4 on.*second header.*--skip-rows 3"):
         assert len(read(data, "price,weight")) == 5
     assert len(read(data, "price,weight", skip_rows=3)) == 5
+
+
+@pytest.mark.parametrize(
+    "second",
+    ["n,mass,mass,cost,cost\n,mean,std,mean,std\n", "n,cost,cost,mass,mass\n,std,mean,std,mean\n"],
+)
+def test_either_row_of_a_two_row_header(second):
+    first, row = "n,cost,cost,mass,mass\n,mean,std,mean,std\n", "a,1,2,3,4\n"
+    assert len(read(first + row + first + row, "2,4")) == 2
+    with pytest.raises(ValueError, match="second header"):
+        read(first + row + second + row, "2,4")
 
 
 def test_names_that_are_numbers():

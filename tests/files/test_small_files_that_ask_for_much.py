@@ -139,6 +139,14 @@ def test_honest_members_are_read(codec):
         np.testing.assert_array_equal(read(zipped(members, codec)).F, F)
 
 
+def one_long_text_in_every_row(file):
+    texts = pa.DictionaryArray.from_arrays([0] * 5000, ["x" * MB])
+    table = pa.table({"a": [1] * 5000, "b": [2] * 5000, "c": texts})
+    pq.write_table(
+        table, file, compression="zstd", store_schema=False, dictionary_pagesize_limit=2 * MB
+    )
+
+
 def long_list(file):
     values = pa.array(np.zeros(2 * MB, np.int8))
     cell = pa.ListArray.from_arrays([0, len(values)], values)
@@ -155,6 +163,8 @@ def long_list(file):
         lambda: gzip.compress(saved(np.savez_compressed, F=np.zeros((MB, 2)))),
         lambda: gzip.compress(saved(savemat, {"F": np.zeros((MB, 2))}, do_compression=True)),
         lambda: saved(long_list),
+        lambda: saved(one_long_text_in_every_row),
+        lambda: saved(lambda file: pq.write_table(pa.table({"a": np.ones(MB, "i1")}), file)),
     ],
 )
 def test_a_file_that_truly_grows_beyond_reason(make, little_is_free):
