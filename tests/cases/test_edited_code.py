@@ -124,6 +124,7 @@ def test_no_cache_and_no_way_to_import_hides_an_edit():
         from jitted import by_kernel, by_numba
         from . import SHIFT, relative
 
+        compile("pass", __file__, "exec")  # as numba does for an array expression
         spec = importlib.util.spec_from_file_location("alias", "by_path.py")
         spec.loader.exec_module(by_path := importlib.util.module_from_spec(spec))
         modules = [relative, by_path, *map(importlib.import_module, ["named", "comp" + "uted"])]

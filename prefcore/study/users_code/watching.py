@@ -91,7 +91,7 @@ def stamp(path: Path) -> Stamp:
 def _hear(event: str, arguments: tuple[Any, ...]) -> None:
     if event == "compile":
         source, path = arguments[0], _users_path(arguments[1])
-        if path and isinstance(source, bytes) and os.path.isfile(path):
+        if path and isinstance(source, bytes) and _is_content(source, path):
             watch.note_run(path, source)
     elif event == "open":
         if path := _users_path(arguments[0]):
@@ -105,6 +105,16 @@ def _hear(event: str, arguments: tuple[Any, ...]) -> None:
             watch.saw_all = False
     elif event in _OUT_OF_SIGHT:
         watch.saw_all = False
+
+
+def _is_content(source: bytes, path: Path) -> bool:
+    """Tell a file's own text from what numba, or a template engine, compiles under its name."""
+    is_first_run = path.suffix == ".py" and path in watch.opened and path not in watch.sources
+    if is_first_run and stamp(path) != watch.opened[path]:  # edited a moment after it was read
+        return True
+    with suppress(OSError, ValueError):
+        return path.read_bytes() == source
+    return False
 
 
 def _hear_of_opening(path: Path, flags: int) -> None:
