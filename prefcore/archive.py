@@ -218,7 +218,7 @@ class Archive(VersionedPickle):
         """Read what `save` wrote (see there for an example). Adding can go on where it stopped."""
         parts = read_archive(path)
         archive = cls(len(parts.maximize), parts.maximize)
-        archive.table = archive_from(parts).table
+        archive.table, archive.names = archive_from(parts).table, parts.names
         if len(archive) != len(parts.F):
             raise ValueError(f"{path} is damaged: some members dominate others. Restore a copy.")
         return archive
@@ -254,7 +254,7 @@ def archive_from(parts: ArchiveParts) -> Archive:
     """Make an archive again from what was stored of it."""
     archive = Archive(len(parts.maximize), parts.maximize)
     archive.add(parts.F, parts.X)
-    table = archive.table
+    archive.names, table = parts.names, archive.table
     if parts.X is not None and len(parts.X) == 0:
         table.X = parts.X
     table.ids[: len(parts.ids)], table.n_added = parts.ids, parts.n_added
@@ -262,7 +262,9 @@ def archive_from(parts: ArchiveParts) -> Archive:
 
 
 def _parts_of(archive: Archive) -> ArchiveParts:
-    return ArchiveParts(archive.F, archive.X, archive.ids, archive.maximize, archive.n_added)
+    return ArchiveParts(
+        archive.F, archive.X, archive.ids, archive.maximize, archive.n_added, archive.names
+    )
 
 
 def _feasible(CV: ArrayLike | None, n_rows: int) -> np.ndarray:

@@ -1,13 +1,15 @@
 """The file format of a saved archive.
 
 Version 1 is an uncompressed NumPy ``.npz`` file with the arrays ``format`` ("prefcore-archive"),
-``version``, ``F``, ``ids``, ``maximize``, ``n_added`` and, if the archive has them, ``X``.
+``version``, ``F``, ``ids``, ``maximize``, ``n_added`` and, if the archive has them, ``X`` and
+the names ``objectives`` and ``variables``.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from prefcore._inputs.names import Names
 from prefcore._storage import NpzFormat, PathLike
 
 _FORMAT = NpzFormat("prefcore-archive", 1, "Give a file that Archive.save wrote.")
@@ -21,10 +23,12 @@ class ArchiveParts(NamedTuple):
     ids: np.ndarray
     maximize: np.ndarray
     n_added: int
+    names: Names = Names()
 
 
 def write_archive(path: PathLike, parts: ArchiveParts) -> None:
     arrays = parts._asdict()
+    arrays |= {kind: names for kind, names in arrays.pop("names")._asdict().items() if names}
     if (X := arrays.pop("X")) is not None:
         arrays["X"] = _as_plain_array(X) if X.dtype.hasobject else X
     _FORMAT.write(path, arrays)
@@ -41,14 +45,25 @@ def _as_plain_array(X: np.ndarray) -> np.ndarray:
 
 
 def read_archive(path: PathLike, content: bytes | None = None) -> ArchiveParts:
-    parts = _FORMAT.read(path, ["F", "ids", "maximize", "n_added"], content)
-    F, ids, maximize, n_added = parts["F"], parts["ids"], parts["maximize"], parts["n_added"]
-    X = parts.get("X")
+    arrays = _FORMAT.read(path, ["F", "ids", "maximize", "n_added"], content)
+    names = Names(*(arrays[kind].tolist() if kind in arrays else None for kind in Names._fields))
+    stored: list[Any] = [arrays.get(name) for name in ArchiveParts._fields[:-1]]
+    return fitting(ArchiveParts(*stored)._replace(names=names), _FORMAT, path)
+
+
+def fitting(parts: ArchiveParts, kind: NpzFormat, path: PathLike) -> ArchiveParts:
+    """Return the parts of a file, unless they contradict each other."""
+    F, X, ids, maximize, n_added, names = parts
+    widths = (F.shape[1:], () if X is None else X.shape[1:])
     if (
-        (ids.ndim, maximize.ndim, n_added.ndim) != (1, 1, 0)
+        (ids.ndim, maximize.ndim, np.ndim(n_added)) != (1, 1, 0)
         or F.shape != (len(ids), len(maximize))
         or (X is not None and X.shape[:1] != ids.shape)
-        or any(part.dtype.kind not in "biuf" for part in (F, ids, maximize, n_added))
+        or any(np.asarray(part).dtype.kind not in "biuf" for part in (F, ids, maximize, n_added))
+        or any(
+            each and width not in ((), np.shape(each))
+            for each, width in zip(names, widths, strict=True)
+        )
     ):
-        raise _FORMAT.damaged(path, "its arrays do not fit together")
-    return ArchiveParts(F, X, ids, maximize, int(n_added))
+        raise kind.damaged(path, "its arrays do not fit together")
+    return parts._replace(n_added=int(n_added))

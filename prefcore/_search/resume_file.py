@@ -13,20 +13,18 @@ from typing import Any
 
 import numpy as np
 
-from prefcore._archive.file import ArchiveParts
+from prefcore._archive.in_run import RUN_FORMAT, Arrays, archived, read_any_archive, read_run
 from prefcore._inputs.names import Names
 from prefcore._search.log import Log
 from prefcore._search.outcomes import as_tables
 from prefcore._search.search import Search
 from prefcore._search.settings import SearchSettings
-from prefcore._storage import NpzFormat
 from prefcore.algorithms.algorithm import Algorithm
 from prefcore.algorithms.catalog import ALGORITHM_NAMES, get_algorithm
 from prefcore.algorithms.state import State
-from prefcore.archive import Archive, archive_from
+from prefcore.archive import archive_from
 
-FORMAT = NpzFormat("prefcore-run", 2, "Give a file that resume= or Optimizer.save wrote.")
-Arrays = dict[str, Any]
+FORMAT = RUN_FORMAT
 Path = str | os.PathLike[str]
 
 
@@ -72,48 +70,15 @@ def from_description(
     return SearchSettings(**settings), origin
 
 
-def read(path: Path, content: bytes | None = None) -> tuple[Arrays, dict[str, Any]]:
-    """Return a file's arrays, and what it says about the search."""
-    arrays = FORMAT.read(path, ["about"], content)
-    about = json.loads(str(arrays["about"]))
-    about["settings"] = Names()._asdict() | about["settings"]
-    return {"given_ids": Search.given_ids} | arrays, {"id_offset": 0} | about
-
-
-def _archive_in(arrays: Arrays, about: dict[str, Any]) -> Archive:
-    F, X, ids, n_added = (arrays[f"archive.{name}"] for name in ("F", "X", "ids", "n_added"))
-    maximize = np.array(about["settings"]["maximize"])
-    archive = archive_from(ArchiveParts(F, X, ids, maximize, int(n_added)))
-    archive.names = Names(about["settings"]["objectives"], about["settings"]["variables"])
-    return archive
-
-
-def finished_work(arrays: Arrays, about: dict[str, Any]) -> Archive:
-    """Return a file's archive, with what is finished of the open batch."""
-    archive = _archive_in(arrays, about)
-    count = int(np.flatnonzero(~np.isnan(arrays["batch.CV"])).max(initial=-1)) + 1
-    F, X, CV = (arrays[f"batch.{name}"][:count] for name in ("F", "X", "CV"))
-    given_ids = arrays["given_ids"][archive.n_added - about["id_offset"] :][:count]
-    if count:
-        archive.add(F, X, np.where(np.isnan(CV), np.inf, CV))
-        archive.table.set_ids(count, given_ids)
-    return archive
-
-
 def read_initial(initial: Any) -> Any:
     """Take a path for the archive in a search's file or in a saved archive."""
-    if not isinstance(initial, str | os.PathLike):
-        return initial
-    try:
-        arrays, about = read(initial)
-    except ValueError:
-        return Archive.load(initial)
-    return finished_work(arrays, about)
+    is_path = isinstance(initial, str | os.PathLike)
+    return archive_from(read_any_archive(initial)) if is_path else initial
 
 
 def load(path: Path, max_evals: int | None, algorithm: Algorithm | None) -> Search:
     """Make the search of a file anew, and restore it."""
-    arrays, about = read(path)
+    arrays, about = read_run(path)
     name = about["settings"]["algorithm"]
     if algorithm is None and name not in ALGORITHM_NAMES:
         raise ValueError(
@@ -132,7 +97,7 @@ def go_on(search: Search, path: Path) -> bool:
     if (
         has_search := os.path.exists(path) and os.path.getsize(path) > 0
     ):  # tempfile makes empty ones
-        restore(search, path, *read(path))
+        restore(search, path, *read_run(path))
     return has_search
 
 
@@ -146,7 +111,7 @@ def restore(search: Search, path: Path, arrays: Arrays, about: dict[str, Any]) -
             raise ValueError(f"{path} does not fit this {search.algorithm.name}. {_REMEDY}")
     state["pop_size"] = search.state.pop_size  # a number, not an array
     search.state = State(**state)
-    search.archive = _archive_in(arrays, about)
+    search.archive = archive_from(archived(arrays, about))
     search.archive.names = search.settings.names
     search.count_as_given(about["n_given"])
     search.given_ids, search.id_offset = arrays["given_ids"], about["id_offset"]

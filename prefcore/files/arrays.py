@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from prefcore._archive.file import read_archive
+from prefcore._archive.in_run import read_any_archive
+from prefcore._inputs.names import distinct
 from prefcore._storage import check_growth, npy_layout
 from prefcore.files.limits import check_size
 from prefcore.files.table import SAMPLE_ROWS, Block, InputTable, Row
@@ -82,12 +83,15 @@ def open_npy(data: bytes) -> InputTable:
 
 
 def open_archive(data: bytes) -> InputTable:
-    F, X, ids, maximize, _ = read_archive("it", data)
-    variables = [] if X is None else list(X.T)
-    header = ["id"] + [f"x{j + 1}" for j in range(len(variables))]
-    objectives = [f"f{j + 1}" for j in range(F.shape[1])]
-    table = ArrayTable([ids, *variables, *F.T], header + objectives)
-    table.maximized = (len(header) + np.flatnonzero(maximize)).tolist()
+    """Open a saved archive, or the one in a search's file."""
+    F, X, ids, maximize, _, names = read_any_archive("it", data)
+    columns = [] if X is None else list(X.T)
+    objectives, variables = names.columns(F.shape[1], len(columns))
+    *_, id = distinct([*objectives, *variables, "id"])
+    table = ArrayTable([ids, *columns, *F.T], [id, *variables, *objectives])
+    if names.objectives:  # f1, f2, ... are found by their names
+        table.objectives = range(1 + len(columns), table.width)
+    table.maximized = (1 + len(columns) + np.flatnonzero(maximize)).tolist()
     return table
 
 
