@@ -13,7 +13,7 @@ from numpy.linalg import norm
 
 from prefcore.textbook import nearest, non_dominated, random_numbers
 
-__all__ = ["Breeder", "aim", "auto", "claim", "spread_in_ball", "turned"]
+__all__ = ["Breeder", "BroadSearch", "aim", "auto", "claim", "spread_in_ball", "turned"]
 
 
 def spread_in_ball(dimensions: int, count: int) -> Array:
@@ -111,7 +111,8 @@ class Breeder:
         self.u, self.shape = random.__next__, 0.1 * np.eye(n_var)
         self.past: deque[Array] = deque(maxlen=100)  # members that have left, the latest first
         self.lengths: dict[int, float] = {}  # of the last 100 one-variable steps that gained much
-        self.n_lengths, self.yields = 0, np.zeros(2)
+        self.n_lengths, self.progress = 0, 0.0  # the recent gain per child
+        self.seen: set[tuple[float, ...]] = set()
 
     def below(self, count: int) -> int:
         """Draw from 0, 1, ..., count - 1."""
@@ -125,14 +126,26 @@ class Breeder:
         """Draw the better of two members."""
         return min(self.below(len(fitness)), self.below(len(fitness)), key=lambda i: fitness[i])
 
+    def is_new(self, x: Array) -> bool:
+        """Remember a child, and say whether it is the first of its kind."""
+        before = len(self.seen)
+        self.seen.add(tuple(x))
+        return len(self.seen) > before
+
     def child(self, X: Array, fitness: Array) -> tuple[Array, str, Array]:
-        """Return a child, the name of its move, and what was drawn for that."""
-        u, (size, n), (alone, together) = self.u, X.shape, self.yields
+        """Return a new child, the name of its move, and what was drawn for that."""
+        while True:
+            x, move, draw = self._moved(X, fitness)
+            if self.is_new(x):
+                return x, move, draw
+
+    def _moved(self, X: Array, fitness: Array) -> tuple[Array, str, Array]:
+        u, (size, n) = self.u, X.shape
         u()  # would choose among several reference points
         parent = X[self.better(fitness)]
         parent = X[0] if u() < 0.12 else parent
         x, draw = parent.copy(), np.zeros(n)
-        if u() < 0.62 + 0.25 * (alone - together) / (alone + together + 0.001):
+        if u() < 0.7:
             move = "single"
             if u() < 0.5:
                 mate = X[self.below(size)]
@@ -158,8 +171,8 @@ class Breeder:
 
     def learn(self, move: str, draw: Array, gain: float) -> None:
         """Learn from a child that beat all parents at its target by `gain` times the reach."""
-        kind, n = int(move != "single"), len(draw)
-        self.yields[kind] += (min(gain, 1) - self.yields[kind]) / 300
+        n = len(draw)
+        self.progress += (min(gain, 1) - self.progress) / 300
         if move == "single" and gain > 0.3:
             self.lengths[self.n_lengths % 100] = abs(draw.sum())
             self.n_lengths += 1
@@ -170,6 +183,70 @@ class Breeder:
             self.shape *= np.sqrt(1 - rate) * np.exp(((gain > 0) - 0.1) * 2 / n)
             if not 1e-7 < abs(self.shape.diagonal()).mean() < 1:
                 self.shape = 0.1 * np.eye(n)
+
+
+class BroadSearch:
+    """The evolution strategy that starts from a random point whenever the members have stalled.
+
+    Examples
+    --------
+    >>> broad = BroadSearch(Breeder(2, random_numbers(0)))
+    >>> for _ in range(15):
+    ...     X = broad.children()
+    ...     broad.learn(X, norm(X - [0.3, 0.8], axis=1))
+    >>> broad.mean.round(1)
+    array([0.3, 0.8])
+    """
+
+    def __init__(self, breeder: Breeder) -> None:
+        self.breeder, self.n = breeder, len(breeder.shape)
+        self.pause = 600  # ordinary children that must come first
+        self.n_spent = self.n_searches = 0
+
+    def is_due(self) -> bool:
+        """Say whether the next generation is this search's."""
+        has_stalled = self.breeder.progress < 0.0003
+        return self.pause <= 0 and (has_stalled or self.n_spent > 0)
+
+    def children(self) -> Array:
+        """Draw 20 new points around the mean."""
+        if not self.n_spent:
+            self.mean = np.array([0.1 + 0.8 * self.breeder.u() for _ in range(self.n)])
+            self.step, self.spread, self.path = 0.2, np.eye(self.n), np.zeros(self.n)
+            self.record, self.n_idle, self.pause = np.inf, 0, 0
+        X, self.draws = np.empty((2, 20, self.n))
+        for x, draw in zip(X, self.draws, strict=True):
+            while True:
+                draw[:] = [self.breeder.bell() for _ in draw]
+                x[:] = (self.mean + self.step * self.spread @ draw).clip(0, 1)
+                if self.breeder.is_new(x):
+                    break
+        return X
+
+    def learn(self, X: Array, distances: Array) -> None:
+        """Follow the better half of the children, and end once the steps are short or useless."""
+        better = distances.argsort(kind="stable")[:10]
+        weights, draws = np.log(10.5 / np.arange(1, 11)), self.draws[better]
+        weights /= weights.sum()
+        n, n_counted = self.n, 1 / (weights @ weights)
+        self.mean = weights @ X[better]
+
+        rate = (n_counted + 2) / (n_counted + n + 5)
+        drift = np.sqrt(n_counted * rate * (2 - rate)) * weights @ draws
+        self.path = (1 - rate) * self.path + drift
+        growth = min(rate / 2 * (self.path @ self.path / n - 1), 0.3)
+        self.step = min(self.step * np.exp(growth), 0.4)
+        rate = min((n_counted - 2 + 1 / n_counted) / ((n + 2) ** 2 + n_counted), 0.5)
+        self.spread = self.spread @ ((1 - rate) * np.eye(n) + rate * (draws.T * weights) @ draws)
+
+        median = distances[better[-1]]
+        self.n_idle = 0 if median < self.record else self.n_idle + 1
+        self.record = min(self.record, median)
+        self.n_spent += 20
+        self.pause += 10
+        if self.step * norm(self.spread) / np.sqrt(n) < 0.003 or self.n_idle > 25:
+            self.n_searches += 1
+            self.pause, self.n_spent = self.n_spent * self.n_searches, 0
 
 
 def auto(
@@ -196,6 +273,7 @@ def auto(
     breeder, first = Breeder(n_var, random_numbers(seed)), min((n_var + 13) // 4 * 4, 100)
     X = seen = np.array([[breeder.u() for _ in range(n_var)] for _ in range(first)])
     F, n_parents, brood = evaluate(X), first, []  # type: ignore[var-annotated]
+    broad, is_broad = BroadSearch(breeder), False
     while len(seen) < max_evals:
         size = min(4 + len(seen) // 300, most)
         targets, reach = aim(F[:n_parents], z, normal, radius, offsets, size)
@@ -203,14 +281,21 @@ def auto(
         own, is_wide = distances[range(size), rows], np.arange(size) % 5 == 4
         gains = np.zeros(len(F))
         gains[rows] = np.maximum(distances[:, :n_parents].min(axis=1) - own, 0)
-        for (_, move, draw), gain in zip(brood, gains[n_parents:], strict=True):
-            breeder.learn(move, draw, gain / reach if gain else 0)
+        if is_broad:
+            broad.learn(X[n_parents:], distances[0, n_parents:])
+        else:
+            for (_, move, draw), gain in zip(brood, gains[n_parents:], strict=True):
+                breeder.learn(move, draw, gain / reach if gain else 0)
         breeder.past.extendleft(np.delete(X, rows + list(range(n_parents, len(X))), axis=0))
         X, F, n_parents = X[rows], F[rows], size
         normal = turned(normal, F[~is_wide][2:])
         fitness = np.where(is_wide, np.inf, [-np.inf, *own[1:]])
-        brood = [breeder.child(X, fitness) for _ in range((size + 3) // 4 * 4)]
-        children = np.array([x for x, _, _ in brood])
+        if is_broad := broad.is_due():
+            children = broad.children()
+        else:
+            brood = [breeder.child(X, fitness) for _ in range((size + 3) // 4 * 4)]
+            children = np.array([x for x, _, _ in brood])
+            broad.pause -= len(children)
         X, F = np.vstack([X, children]), np.vstack([F, evaluate(children)])
         seen = np.vstack([seen, children])
     return seen[:max_evals]

@@ -57,8 +57,10 @@ PARTS = {
     "reuse of lengths": memory.REUSE,
     "differential moves": memory.DIFFERENTIAL,
     "shaped moves": memory.SHAPED,
-    "adaptive mix": memory.MIX,
+    "broad search": memory.BROAD,
 }
+# Parts that "auto" no longer has, by the number that they had. Switching one off changes nothing.
+_DROPPED = {"adaptive mix": 4}
 
 
 def as_parts(instances: Sequence[Any]) -> list[dict[str, Any]]:
@@ -76,14 +78,17 @@ def as_parts(instances: Sequence[Any]) -> list[dict[str, Any]]:
 def without(part: str) -> Variant:
     """Return "auto" with one of `PARTS` switched off, for a plan.
 
+    It also takes "adaptive mix", which an earlier version had. That is "auto" as it is.
+
     Examples
     --------
     >>> without("turning").label
     'without turning'
     """
-    if part not in PARTS:
+    numbers = PARTS | _DROPPED
+    if part not in numbers:
         raise ValueError(f'"auto" has no part {part!r}. Choose from {", ".join(PARTS)}.')
-    return Variant(f"without {part}", f"{__name__}:_REDUCED", options={"part": PARTS[part]})
+    return Variant(f"without {part}", f"{__name__}:_REDUCED", options={"part": numbers[part]})
 
 
 def _switch_off(state: State) -> State:

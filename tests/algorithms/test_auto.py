@@ -1,6 +1,7 @@
 """What is particular to "auto". The tests for every algorithm cover it too."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from pymoo.problems.multi import BNH
 import prefcore as pc
 from prefcore import textbook_auto
 from prefcore.algorithms import PAPER_ALGORITHMS
+from prefcore.algorithms.auto.memory import SEEN_WORDS
+from prefcore.algorithms.auto.repeats import MOST_SEEN, note
 from prefcore.beyond.auto import PARTS, without
 from prefcore.problems import get_problem
 from prefcore.study import Plan, run_study
@@ -50,6 +53,91 @@ def test_the_plain_twin_evaluates_the_same_points(number, z, radius, max_evals):
     asked, _ = batches(evaluate, bounds, z, max_evals, k=10, radius=radius, seed=1)
     plain = textbook_auto.auto(evaluate, len(bounds), np.array(z), 10, radius, max_evals, 1)
     np.testing.assert_allclose(np.vstack(asked), plain, atol=1e-8)
+
+
+def rugged(X):
+    """Return two objectives that share ripples on a bowl, along axes that mix all variables."""
+    mirror = np.arange(1.0, X.shape[1])
+    Y = 10 * (X[:, 1:] - 0.6)
+    Y -= 2 * np.outer(Y @ mirror, mirror) / (mirror @ mirror)
+    height = (Y**2 + 3 * (1 - np.cos(2 * np.pi * Y))).mean(axis=1)
+    return np.column_stack([X[:, 0] + height, 1 - X[:, 0] + height])
+
+
+def test_the_plain_twin_searches_broadly_at_the_same_points(monkeypatch):
+    searches, learn = set(), textbook_auto.BroadSearch.learn
+
+    def counted(self, *arguments):
+        searches.add(self.n_searches)
+        learn(self, *arguments)
+
+    monkeypatch.setattr(textbook_auto.BroadSearch, "learn", counted)
+    z = np.array([0.3, 0.3])
+    asked, _ = batches(rugged, [(0, 1)] * 6, z, 9000, k=10, seed=1)
+    plain = textbook_auto.auto(rugged, 6, z, 10, 0.1, 9000, 1)
+    np.testing.assert_allclose(np.vstack(asked), plain, atol=1e-8)
+    assert len(searches) > 1
+
+
+@pytest.mark.parametrize("walls", [False, True])
+def test_a_stall_on_a_rugged_problem_is_left(walls):
+    def walled(X):  # it fails in one part of the box, and another is infeasible
+        return np.where(X[:, 1:2] < 0.2, np.nan, rugged(X)), 0.3 - X[:, 2:3]
+
+    def height(algorithm, seed, **options):
+        keys = {"bounds": [(0, 1)] * 9, "vectorized": True, "max_evals": 10_000, "seed": seed}
+        problem, keys = (walled, keys | {"constraints": True}) if walls else (rugged, keys)
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            result = pc.optimize(problem, [0.3, 0.3], algorithm, **keys, **options)
+        return result.archive.F.sum(axis=1).min() - 1
+
+    narrow = without("broad search")
+    stuck = [height(find_algorithm(narrow.algorithm), s, **narrow.options) for s in range(9)]
+    assert np.mean([height("auto", seed) for seed in range(9)]) < 0.6 * np.mean(stuck)
+
+
+@pytest.mark.parametrize(
+    ("n_var", "keys"),
+    [(3, {"batch_size": 7}), (3, {"batch_size": 150}), (3, {"normalize": True}), (301, {})],
+)
+def test_broad_searches_take_turns_with_the_members_in_whole_batches(n_var, keys):
+    wishes = np.array([[0.0, 0.5], [0.5, 0.0]])
+    settings = {"algorithm": "auto", "bounds": [(0, 1)] * n_var, "vectorized": True} | keys
+    sizes = []
+
+    def plateau(X):
+        sizes.append(len(X))
+        assert ((X >= 0) & (X <= 1)).all()
+        return np.ones((len(X), 2))
+
+    pc.optimize(plateau, wishes, max_evals=6000, **settings)
+    batch = keys.get("batch_size", 4)
+    assert {size % batch for size in sizes[:-1]} == {0}
+    assert batch > 4 or 20 in sizes[1:100]
+
+
+@pytest.mark.parametrize("keys", [{}, {"normalize": True}, {"batch_size": 50}])
+@pytest.mark.parametrize("n_var", [1, 2, 30])
+def test_no_point_is_evaluated_twice_where_the_optima_lie_on_the_bounds(n_var, keys):
+    def corner(X):
+        return np.column_stack([X.sum(axis=1), X.sum(axis=1) - 2 * X[:, 0] * (n_var > 1)])
+
+    X = np.vstack(batches(corner, [(0, 1)] * n_var, [0, -1], 8000, **keys)[0])
+    assert len(np.unique(X, axis=0)) == 8000
+
+
+def test_a_given_point_is_not_evaluated_again():
+    initial = np.r_[np.full((40, 1), 0.5) + np.arange(40)[:, None] / 100, [[0.0]]]
+    X = np.vstack(batches(lambda X: np.hstack([X, X]), [(0, 1)], [0, 0], 500, initial=initial)[0])
+    assert (X[41:] != 0).all()
+
+
+def test_the_table_of_points_never_fills_up():
+    seen, n_seen = np.zeros((1, SEEN_WORDS), np.int64), np.zeros(1, np.int64)
+    X = np.random.default_rng(0).random((3 * MOST_SEEN, 2))
+    is_new = np.array([note(seen, n_seen, x) for x in X])
+    assert is_new[:5000].all() and is_new.reshape(-1, 10_000).mean(axis=1).min() > 0.8
+    assert not any(note(seen, n_seen, x) for x in X[-1000:])
 
 
 @pytest.mark.parametrize("keys", [{}, {"normalize": True}, {"ref_point": [Z, Z[::-1], 2 * Z]}])
@@ -139,6 +227,7 @@ def test_normalize_finds_the_ranges_of_the_front_and_selects_in_them(name):
 
 @pytest.mark.parametrize("count", [1, 3, 500])
 @pytest.mark.parametrize("normalize", [False, True])
+@pytest.mark.filterwarnings("ignore:Every point of the whole-number grid")
 def test_any_first_population_and_whole_numbers(count, normalize):
     def steps(x):
         return x[0], 20 - x[0] + abs(x[1] - 7)
@@ -212,7 +301,9 @@ def test_a_study_takes_a_pymoo_problem(tmp_path):
 
 def test_switching_off_any_part_changes_the_search():
     def members(algorithm, **options):
-        return pc.optimize(SPHERE, Z, algorithm, max_evals=3000, **options).population.X.tobytes()
+        return pc.optimize(SPHERE, Z, algorithm, max_evals=5000, **options).population.X.tobytes()
 
     reduced = [members(find_algorithm(v.algorithm), **v.options) for v in map(without, PARTS)]
     assert len({members("auto"), *reduced}) == len(PARTS) + 1
+    dropped = without("adaptive mix")
+    assert members(find_algorithm(dropped.algorithm), **dropped.options) == members("auto")

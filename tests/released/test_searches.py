@@ -6,10 +6,13 @@ import shutil
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import prefcore as pc
+from prefcore._search import resume_file
 from prefcore.algorithms import PAPER_ALGORITHMS, get_algorithm
+from prefcore.algorithms.auto.memory import views
 
 FIRST, SECOND = (Path(__file__).with_name(name) for name in ("979b2a1", "82fd582"))
 HASHES = json.loads((SECOND / "hashes.json").read_text(encoding="utf-8"))
@@ -58,6 +61,24 @@ def test_a_pickled_optimizer_goes_on_and_can_be_saved(algorithm, variant, search
     optimizer.save(tmp_path / "run.npz")
     for each in (optimizer, pc.Optimizer.load(tmp_path / "run.npz")):
         assert_finished(searches.advance(each).result, searches, variant)
+
+
+@both_variants
+def test_the_first_auto_keeps_its_members_and_what_it_has_learned(variant):
+    path = SECOND / "files/resume" / f"{variant}_{NUMBERS['auto']}.npz"
+    search = resume_file.load(path, None, None)
+    state, memory = search.state, views(search.state)
+    with np.load(path) as old:
+        for name in set(state._fields) - {"tables", "indices", "options"}:
+            np.testing.assert_array_equal(getattr(state, name), old[f"state.{name}"])
+        np.testing.assert_array_equal(search.archive.X, old["archive.X"])
+        pages, indices = old["state.tables"], old["state.indices"]
+    np.testing.assert_array_equal(state.tables[:-4], pages[:-3])
+    np.testing.assert_array_equal([memory.offsets, memory.draws], pages[-3:-1])
+    np.testing.assert_array_equal(memory.widest, pages[-1, 0])
+    np.testing.assert_array_equal(memory.lengths, pages[-1, 2:, 0])
+    np.testing.assert_array_equal(state.indices[:6], indices[:6])
+    np.testing.assert_array_equal(state.indices[6, :4], indices[6, :4])
 
 
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="these hold Python 3.11's bytecode")

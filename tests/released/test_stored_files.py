@@ -11,6 +11,7 @@ import pytest
 
 import prefcore as pc
 from prefcore.study import Plan, read_results, replay, run_study
+from prefcore.study.storage.store import Store
 
 
 def unpickled(release, name):
@@ -74,11 +75,37 @@ def test_a_study_folder_opens(study):
 
 def test_a_pickled_plan_finds_all_of_its_runs_and_can_be_extended(release, study):
     plan, files = unpickled(release, "plan"), sorted(Path().glob("*/*.parquet"))
-    pd.testing.assert_frame_equal(run_study(plan, ".", progress=False), study, check_exact=True)
-    assert sorted(Path().glob("*/*.parquet")) == files, "a stored run was computed again"
+    is_current, before = study["algorithm"] != "auto", Store(".").read()
+    again = run_study(plan, ".", workers=1, progress=False)
+    pd.testing.assert_frame_equal(again[is_current], study[is_current], check_exact=True)
+    if is_current.all():
+        assert sorted(Path().glob("*/*.parquet")) == files, "a stored run was computed again"
+    old, new = (set(map(str, rows.to_pylist())) for rows in (before, Store(".").read()))
+    assert old <= new, "a stored value was lost"
+    assert all('"algorithm":"auto","algorithm_version":2' in row for row in new - old)
     more = Plan(algorithms="R-NSGA-II", problems="DTLZ1", runs=1, max_evals=200)
     extended = run_study(plan + more, ".", workers=1, progress=False)
-    pd.testing.assert_frame_equal(extended[:-1], study, check_exact=True)
+    pd.testing.assert_frame_equal(extended[:-1], again, check_exact=True)
+
+
+@pytest.mark.parametrize("release", [Path(__file__).with_name("82fd582")])
+def test_scores_of_the_first_auto_are_named_as_such_and_never_mixed(release, study, capsys):
+    assert read_results(".").attrs == {"earlier_versions": {"auto": 1}}
+    assert "scores of auto in . are those of its version 1" in capsys.readouterr().err
+
+    plan = unpickled(release, "plan")
+    one_run = Plan.from_dict(plan.to_dict()["parts"][0] | {"runs": 1})
+    run_study(one_run, ".", workers=1, progress=False)
+    Store(".").write_plan(plan)  # as if the whole plan had been run again, and stopped halfway
+    with pytest.raises(ValueError, match="unfinished"):
+        read_results(".")
+    assert set(read_results(".", partial=True).query("algorithm == 'auto'")["run"]) == {0}
+
+    again = run_study(plan, ".", workers=1, progress=False)
+    assert not again.equals(study)
+    capsys.readouterr()
+    assert read_results(".").equals(again) and not read_results(".").attrs
+    assert not capsys.readouterr().err
 
 
 def test_a_pickled_plan_repeats_a_run(release, study):

@@ -13,9 +13,9 @@ import numpy as np
 from prefcore._kernels.compile import kernel
 from prefcore._kernels.lanes import copy_row
 from prefcore._kernels.random import below, uniform
+from prefcore.algorithms.auto import broad
 from prefcore.algorithms.auto.memory import (
     DIFFERENTIAL,
-    MIX,
     MOST_SHAPED_VARIABLES,
     REMEMBERED,
     REUSE,
@@ -25,21 +25,19 @@ from prefcore.algorithms.auto.memory import (
     memory_of,
     uses,
 )
+from prefcore.algorithms.auto.repeats import MOST_DRAWS, note
+from prefcore.algorithms.auto.sizes import BATCH as BATCH
+from prefcore.algorithms.auto.sizes import in_batches
+from prefcore.algorithms.auto.vectors import bell, dot
 from prefcore.algorithms.state import N_PARENTS, State
-
-# The comments say what each constant is for. The values come from tuning: see the chapter.
-BATCH = 4  # children come in multiples of this, unless `batch_size` gives another number
 
 # Whose child it is.
 _SCOUT_SHARE = 1 / 3  # finding the units must leave most evaluations to the regions
 _LEADER_SHARE = 0.12  # a group's first member matters most, so it gets these besides its wins
 
 # Which move it makes.
-_SINGLE_SHARE, _SINGLE_SWAY = 0.62, 0.25  # the share moves by up to this, toward what pays
-_SCOUT_SINGLE_SHARE = 0.4
+_SINGLE_SHARE, _SCOUT_SINGLE_SHARE = 0.7, 0.4
 _SHAPED_SHARE = 0.4  # of the moves that change all variables; the rest are differential
-_YIELD_SPAN = 300  # children over which a move's yield is averaged, as most gain nothing
-_LEAST_YIELD = 0.001  # yields far below this are noise, and sway nothing
 
 # A one-variable move.
 _MATING_SHARE = 0.5  # these first take variables from a mate, to pass on what it has found
@@ -61,26 +59,29 @@ _SUCCESS_RATE = 0.1  # the steps grow while more than this share succeeds
 _MOST_LEARNING_RATE = 0.3  # with few variables, one success would otherwise decide the shape
 
 _ON_BOUND_SHARE = 0.3  # of the steps past a bound, these end on it: many optima lie there
+_PROGRESS_SPAN = 300  # children over which the gains are averaged, as most gain nothing
 
 
 @kernel(_nrt=False)
 def breed(state: State) -> int:
-    """Make a child for each member of a region, rounded up to whole batches."""
+    """Make a child for each member of a region, or a generation of the broad search."""
     X, lower, upper, random = state.X, state.lower, state.upper, state.random
     memory, fitness = memory_of(state), state.fitness
     starts, off = memory.starts, memory.off[0]
     size, n_regions = state.counts[N_PARENTS], len(state.ref_points)
-    n_near, batch = starts[n_regions], memory.batch_size[0] or BATCH
-    count = (n_near + batch - 1) // batch * batch
-    alone, together = memory.yields[0], memory.yields[1]
-    sway = _SINGLE_SWAY * (alone - together) / (alone + together + _LEAST_YIELD)
-    for child in range(size, size + count):
+    if broad.is_due(memory):
+        return broad.breed(memory, X, size, lower, upper, random)
+    n_near = starts[n_regions]
+    count = in_batches(n_near, memory.batch_size[0])
+    memory.pause[0] -= count
+    child, n_draws = size, 0
+    while child < size + count:
         if size > n_near and uniform(random) < _SCOUT_SHARE:
             group = memory.group[_scout(state.F, memory, n_near, size, random)]
             single_share = _SCOUT_SINGLE_SHARE
         else:
             group = memory.group[below(random, n_near)]
-            single_share = _SINGLE_SHARE + sway * uses(off, MIX)
+            single_share = _SINGLE_SHARE
         first, stop, is_scout = starts[group], starts[group + 1], group >= n_regions
         parent = _better(fitness, first, stop, random)
         if uniform(random) < _LEADER_SHARE:
@@ -106,7 +107,7 @@ def breed(state: State) -> int:
         elif (uniform(random) < _SHAPED_SHARE and can_shape) or not can_differ:
             move = SHAPED
             for j in range(len(x)):
-                draw[j] = _bell(random)
+                draw[j] = bell(random)
             for j in range(len(x)):
                 x[j] += dot(memory.shapes[group, j], draw, len(x)) * (upper[j] - lower[j])
         else:
@@ -122,6 +123,9 @@ def breed(state: State) -> int:
                 bound = lower[j] if x[j] < lower[j] else upper[j]
                 back = 0.0 if uniform(random) < _ON_BOUND_SHARE else uniform(random)
                 x[j] = bound + back * (X[parent, j] - bound)
+        n_draws += 1
+        if note(memory.seen, memory.n_seen, x) or n_draws == MOST_DRAWS:
+            child, n_draws = child + 1, 0
     return count
 
 
@@ -144,20 +148,14 @@ def _better(fitness: np.ndarray, first: int, stop: int, random: np.ndarray) -> i
 
 
 @kernel(_nrt=False)
-def _bell(random: np.ndarray) -> float:
-    """Draw from nearly a standard normal distribution, without its logarithm."""
-    return 2 * (uniform(random) + uniform(random) + uniform(random)) - 3
-
-
-@kernel(_nrt=False)
 def _step(place: float, lengths: np.ndarray, n_lengths: int, random: np.ndarray) -> float:
     """Draw a step for a variable that is at `place` in [0, 1]."""
     if uniform(random) < _REUSE_SHARE and n_lengths:
         length = lengths[below(random, min(n_lengths, REMEMBERED))]
-        return length * (1 + _REUSE_JITTER * _bell(random)) * (1 if uniform(random) < 0.5 else -1)
+        return length * (1 + _REUSE_JITTER * bell(random)) * (1 if uniform(random) < 0.5 else -1)
     if uniform(random) < _JUMP_SHARE:
         return uniform(random) - place
-    return _bell(random) * _LONGEST_STEP * math.exp(-_STEP_SPREAD * uniform(random))
+    return bell(random) * _LONGEST_STEP * math.exp(-_STEP_SPREAD * uniform(random))
 
 
 @kernel(_nrt=False)
@@ -167,8 +165,7 @@ def learn(memory: Memory, gains: np.ndarray, first: int, n_var: int, n_regions: 
         group, move = memory.group[memory.parent[child]], memory.move[child]
         gain, draw = gains[child], memory.draws[child - first]
         if group < n_regions:
-            kind = 0 if move == SINGLE else 1
-            memory.yields[kind] += (min(gain, 1.0) - memory.yields[kind]) / _YIELD_SPAN
+            memory.progress[0] += (min(gain, 1.0) - memory.progress[0]) / _PROGRESS_SPAN
         if move == SINGLE and gain > _REUSABLE_GAIN:
             memory.lengths[memory.n_lengths[0] % REMEMBERED] = draw[0]
             memory.n_lengths[0] += 1
@@ -192,12 +189,3 @@ def _reshape(shape: np.ndarray, draw: np.ndarray, n: int, succeeded: bool) -> No
         for j in range(n):
             for k in range(n):
                 shape[j, k] = FIRST_STEP * (j == k)
-
-
-@kernel(_nrt=False)
-def dot(a: np.ndarray, b: np.ndarray, length: int) -> float:
-    """Return the product of the first entries of two vectors, the same on every processor."""
-    total = 0.0
-    for j in range(length):
-        total += a[j] * b[j]
-    return total

@@ -150,6 +150,9 @@ def read_results(folder: Folder, *, partial: bool = False) -> pd.DataFrame:
     It needs no code of your own problems and indicators, and returns the scores of them as they
     were then. To find out whether they have changed since, run the plan again.
 
+    If the folder has only scores of an earlier version of "auto", it returns those, says so, and
+    names the version in the table's ``attrs["earlier_versions"]``. It never mixes two versions.
+
     Parameters
     ----------
     folder : path
@@ -172,12 +175,21 @@ def read_results(folder: Folder, *, partial: bool = False) -> pd.DataFrame:
     store = Store(folder)
     values = PlanValues(store.read_plan(as_run=True))
     values.fill(rows := store.read())
+    earlier: dict[str, int] = {}
     if values.n_missing:
         values.accept_earlier_weights()
+        earlier = values.accept_earlier_versions(rows)
         values.fill(rows)
     if not partial:
         values.require_complete(folder)
-    return values.frame()
+    results = values.frame()
+    for name, version in earlier.items():
+        results.attrs["earlier_versions"] = earlier
+        say(
+            f"The scores of {name} in {folder} are those of its version {version}, and today's "
+            "searches differently. Run the study again to compute today's."
+        )
+    return results
 
 
 def preview(

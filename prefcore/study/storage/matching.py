@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from prefcore.algorithms import ALGORITHM_NAMES
 from prefcore.study.identity import Setup, canonical
 from prefcore.study.indicators import earlier_key, name_in
 from prefcore.study.planning.cells import Task
 from prefcore.study.planning.plan import Plan
-from prefcore.study.storage.store import batch_table
+from prefcore.study.storage.store import batch_table, coded
 
 # The stored columns that tell one solution set from another.
 _SET = ["setup", "run", "selection", "radius", "evaluations"]
@@ -33,6 +34,7 @@ class PlanValues:
         self._cells, self._indicators = plan.expansion.cells, pd.Index(plan.expansion.indicators)
         self._setups = {cell.setup.key: cell.setup for cell in self._cells}
         self._earlier: dict[str, str] = {}
+        self._earlier_versions: dict[str, int] = {}
         # Earlier releases stored no hash of a user's solution set, and less of an indicator's.
         rules = {m.rule.key: m.rule for cell in self._cells for m, _ in cell.rows.values()}
         self._todays_names = {replace(rule, code=None).key: key for key, rule in rules.items()}
@@ -68,6 +70,25 @@ class PlanValues:
         changed = {key: setup for key, setup in self._setups.items() if setup.weights}
         self._earlier = {replace(setup, weights=None).key: key for key, setup in changed.items()}
 
+    def accept_earlier_versions(self, table: pa.Table) -> dict[str, int]:
+        """Also match an earlier version of our algorithms, to read a folder. Return which.
+
+        Only one version of an algorithm is ever matched: the latest that has values of this plan.
+        """
+        ours = {name: today for name, today in self._our_versions.items() if today > 1}
+        codes, keys = coded(table, "setup")
+        setups = [json.loads(key) for key in keys]
+        stored = [(setup["algorithm"], setup["algorithm_version"]) for setup in setups]
+        for name, today in ours.items():
+            for version in range(today, 0, -1):
+                self._earlier_versions[name] = version
+                rows = np.array([each == (name, version) for each in stored], bool)[codes]
+                if (self.slots(table.filter(rows)) >= 0).any():
+                    break
+            else:
+                self._earlier_versions[name] = today
+        return {name: old for name, old in self._earlier_versions.items() if old < ours[name]}
+
     def slots(self, table: pa.Table) -> np.ndarray:
         """Return the slot of each stored row, or -1 where the plan does not ask for it."""
         stored = table.to_pandas()
@@ -81,11 +102,27 @@ class PlanValues:
 
     def _todays_key(self, stored: str) -> str:
         """Recognize a set-up that was stored before it got another option, or a hash of code."""
+        if self._earlier_versions:
+            stored = self._with_todays_version(stored)
         if stored in self._setups or stored in self._earlier:
             return self._earlier.get(stored, stored)
         rest, parts = _apart(stored)
         matches = (key for key in self._by_rest[rest] if _fits(self._setups[key], **parts))
         return next(matches, stored)
+
+    def _with_todays_version(self, stored: str) -> str:
+        parts = json.loads(stored)
+        if self._earlier_versions.get(parts["algorithm"]) != parts["algorithm_version"]:
+            return stored
+        return canonical(parts | {"algorithm_version": self._our_versions[parts["algorithm"]]})
+
+    @cached_property
+    def _our_versions(self) -> dict[str, int]:
+        return {
+            setup.algorithm: setup.algorithm_version
+            for setup in self._setups.values()
+            if setup.algorithm in ALGORITHM_NAMES or setup.algorithm.startswith("prefcore.")
+        }
 
     @cached_property
     def _by_rest(self) -> dict[str, list[str]]:
