@@ -12,8 +12,7 @@ from pymoo.problems.multi import BNH
 import prefcore as pc
 from prefcore import textbook_auto
 from prefcore.algorithms import PAPER_ALGORITHMS
-from prefcore.algorithms.auto.memory import SEEN_WORDS
-from prefcore.algorithms.auto.repeats import MOST_SEEN, note
+from prefcore.algorithms.auto.repeats import MOST_SEEN, note, table_rows
 from prefcore.beyond.auto import PARTS, without
 from prefcore.problems import get_problem
 from prefcore.study import Plan, run_study
@@ -133,7 +132,7 @@ def test_a_given_point_is_not_evaluated_again():
 
 
 def test_the_table_of_points_never_fills_up():
-    seen, n_seen = np.zeros((1, SEEN_WORDS), np.int64), np.zeros(1, np.int64)
+    seen, n_seen = np.zeros((table_rows(200), 200), np.int64), np.zeros(1, np.int64)
     X = np.random.default_rng(0).random((3 * MOST_SEEN, 2))
     is_new = np.array([note(seen, n_seen, x) for x in X])
     assert is_new[:5000].all() and is_new.reshape(-1, 10_000).mean(axis=1).min() > 0.8

@@ -15,7 +15,7 @@ from prefcore._kernels.random import uniform
 from prefcore.algorithms.auto.memory import BROAD, MOST_SHAPED_VARIABLES, Memory, memory_of, uses
 from prefcore.algorithms.auto.repeats import MOST_DRAWS, note
 from prefcore.algorithms.auto.sizes import in_batches
-from prefcore.algorithms.auto.units import FAR
+from prefcore.algorithms.auto.units import clipped
 from prefcore.algorithms.auto.vectors import bell, dot
 from prefcore.algorithms.state import N_PARENTS, State
 
@@ -104,7 +104,7 @@ def _distance(f: np.ndarray, wish: np.ndarray, scale: np.ndarray) -> float:
     """Return the distance by which the target at the reference point takes its member."""
     squares, total, worst = 0.0, 0.0, -np.inf
     for j in range(len(f)):
-        gap = min(max((f[j] - wish[j]) / scale[j], -FAR), FAR)
+        gap = clipped((f[j] - wish[j]) / scale[j])
         squares += max(gap, 0.0) * max(gap, 0.0)
         total, worst = total + gap, max(worst, gap)
     return math.sqrt(squares) + min(worst, 0.0) + _SUM_WEIGHT * total

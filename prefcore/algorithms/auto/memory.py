@@ -3,12 +3,12 @@
 Resume files hold those two arrays, so where a view lies in them is part of that format.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from prefcore._kernels.compile import kernel
+from prefcore.algorithms.auto.repeats import table_rows
 from prefcore.algorithms.state import State
 
 # The moves, and the other parts that a study can switch off. Stored studies hold these numbers.
@@ -18,7 +18,6 @@ GROWTH, LEAD, WIDE, TURNING, BROAD = range(5, 10)
 REMEMBERED = 100
 # A shape of n by n entries takes some n * n successes to learn, and as many operations a step.
 MOST_SHAPED_VARIABLES = 300
-SEEN_WORDS = 2**14  # 128 kB, in which `repeats.py` marks the points
 _N_SHARED_PAGES, _N_INDEX_ROWS = 4, 7
 
 
@@ -70,7 +69,7 @@ def with_memory(state: State, n_groups: int, size: int) -> State:
     columns = max(2 * size, n_var)
     return state._replace(
         tables=np.zeros((n_groups + _N_SHARED_PAGES, rows, max(n_var, n_obj))),
-        indices=np.zeros((_N_INDEX_ROWS + math.ceil(SEEN_WORDS / columns), columns), np.int64),
+        indices=np.zeros((_N_INDEX_ROWS + table_rows(columns), columns), np.int64),
     )
 
 

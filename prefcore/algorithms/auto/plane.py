@@ -6,13 +6,14 @@ from functools import lru_cache
 import numpy as np
 
 from prefcore._kernels.compile import kernel
-from prefcore.algorithms.auto.memory import LEAD, WIDE, uses
+from prefcore.algorithms.auto.memory import LEAD, uses
+from prefcore.algorithms.auto.sizes import is_wide
 from prefcore.algorithms.auto.vectors import dot
 
 # Lengths are in units of the reach: the radius, or less while the members are closer together.
 _LEAD = 1.25  # targets lie ahead of the front, so that progress counts beside position
 _NEAR_WIDTH = 0.9  # just inside the region, so that their members will be selected
-WIDE_EVERY, _WIDE_WIDTH = 5, 3  # some targets lie outside it, in case the center is still wrong
+_WIDE_WIDTH = 3  # some targets lie outside it, in case the center is still wrong
 _WIDE_PER_GAP = 1.25  # and the more so, the farther the center is from the reference point
 
 _TURNING_RATE = 0.1  # one generation's members give a noisy normal
@@ -60,11 +61,6 @@ def _is_dominated(G: np.ndarray, penalties: np.ndarray, row: int, count: int) ->
         if no_worse and better:
             return True
     return False
-
-
-@kernel(_nrt=False)
-def is_wide(slot: int, off: int) -> bool:
-    return slot % WIDE_EVERY == WIDE_EVERY - 1 and uses(off, WIDE)
 
 
 @kernel(_nrt=False)

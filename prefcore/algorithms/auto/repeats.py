@@ -4,15 +4,22 @@ A point sets a few bits in one word of the table. If they were all set already, 
 repeat and is drawn again. So a new point is sometimes taken for a repeat, which costs only a draw.
 """
 
+import math
+
 import numpy as np
 
 from prefcore._kernels.compile import kernel
-from prefcore.algorithms.auto.memory import SEEN_WORDS
 
+_WORDS = 2**14  # 128 kB
 MOST_DRAWS = 100  # of one child, since the bounds may leave no new point
 # At this many points, one new point in seven passes for a repeat, and the table is emptied.
 MOST_SEEN = 200_000
 _BITS_PER_POINT = 4
+
+
+def table_rows(columns: int) -> int:
+    """Say how many rows the table takes in an array of this width."""
+    return math.ceil(_WORDS / columns)
 
 
 @kernel(_nrt=False)
@@ -27,12 +34,12 @@ def note(seen: np.ndarray, n_seen: np.ndarray, x: np.ndarray) -> bool:
     for _ in range(_BITS_PER_POINT):
         marks |= 1 << (rest & 63)
         rest >>= 6
-    word = rest & (SEEN_WORDS - 1)
+    word = rest & (_WORDS - 1)
     if seen.flat[word] & marks == marks:
         return False
     if n_seen[0] == MOST_SEEN:
         n_seen[0] = 0
-        for other in range(SEEN_WORDS):
+        for other in range(_WORDS):
             seen.flat[other] = 0
     seen.flat[word] |= marks
     n_seen[0] += 1

@@ -2,7 +2,7 @@
 
 from prefcore._kernels.compile import kernel
 from prefcore.algorithms.algorithm import BATCH_SIZE, SELECTION
-from prefcore.algorithms.auto.plane import WIDE_EVERY
+from prefcore.algorithms.auto.memory import WIDE, uses
 from prefcore.algorithms.state import by_name
 
 OPTIONS = {**SELECTION, "batch_size": BATCH_SIZE}
@@ -13,6 +13,7 @@ FIRST_MEMBERS = 4  # few members converge quickly
 EVALS_PER_MEMBER = 300  # and more are added, to cover the region
 _FEWEST_NEAR = 32  # even for a small k, since members are also each other's mates
 _MOST_NEAR = 400  # the cost of survival grows with the square of the members
+_WIDE_EVERY = 5  # one member in so many has a wide target, outside the region
 MOST_SCOUTS, MOST_SCOUTS_PER_END = 48, 16
 
 
@@ -20,7 +21,12 @@ MOST_SCOUTS, MOST_SCOUTS_PER_END = 48, 16
 def most_members(k: float, n_regions: int) -> int:
     """Size a region's group so that, without the wide members, it has as many as are selected."""
     n_near = max(min(int(k), _MOST_NEAR) // n_regions, _FEWEST_NEAR)
-    return n_near * WIDE_EVERY // (WIDE_EVERY - 1)
+    return n_near * _WIDE_EVERY // (_WIDE_EVERY - 1)
+
+
+@kernel(_nrt=False)
+def is_wide(slot: int, off: int) -> bool:
+    return slot % _WIDE_EVERY == _WIDE_EVERY - 1 and uses(off, WIDE)
 
 
 @kernel(_nrt=False)

@@ -12,7 +12,7 @@ from prefcore._kernels.lanes import WIDTH, filled, load, maximum, minimum, padde
 from prefcore.algorithms.auto import broad
 from prefcore.algorithms.auto.memory import BROAD, GROWTH, REMEMBERED, TURNING, memory_of, uses
 from prefcore.algorithms.auto.moves import learn
-from prefcore.algorithms.auto.plane import aim, find_center, is_wide, turn
+from prefcore.algorithms.auto.plane import aim, find_center, turn
 from prefcore.algorithms.auto.repeats import note
 from prefcore.algorithms.auto.sizes import (
     EVALS_PER_MEMBER,
@@ -20,6 +20,7 @@ from prefcore.algorithms.auto.sizes import (
     MOST_SCOUTS,
     MOST_SCOUTS_PER_END,
     OPTION,
+    is_wide,
     most_members,
 )
 from prefcore.algorithms.auto.units import in_units, rescale, widen

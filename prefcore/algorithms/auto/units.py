@@ -5,8 +5,13 @@ import numpy as np
 from prefcore._kernels.compile import kernel
 from prefcore.algorithms.auto.memory import Memory
 
-FAR = 1e75  # no value counts as larger, so that sums of squares stay below every penalty
+_FAR = 1e75  # no value counts as larger, so that sums of squares stay below every penalty
 _RESCALING_RATE = 0.3  # targets would jump if the units did
+
+
+@kernel(_nrt=False)
+def clipped(value: float) -> float:
+    return min(max(value, -_FAR), _FAR)
 
 
 @kernel(_nrt=False)
@@ -21,7 +26,7 @@ def in_units(
     """Fill `G` with a column per solution."""
     for j in range(len(G)):
         for row in range(count):
-            G[j, row] = min(max((F[row, j] - origin[j]) / (units[j] or fallback[j]), -FAR), FAR)
+            G[j, row] = clipped((F[row, j] - origin[j]) / (units[j] or fallback[j]))
 
 
 @kernel(_nrt=False)

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from prefcore.algorithms import ALGORITHM_NAMES
 from prefcore.study.identity import Setup, canonical
 from prefcore.study.indicators import earlier_key, name_in
 from prefcore.study.planning.cells import Task
@@ -22,6 +21,8 @@ from prefcore.study.storage.store import batch_table, coded
 _SET = ["setup", "run", "selection", "radius", "evaluations"]
 # A line is one row of a cell. The table of results has it once for each of its runs.
 _LINE = ["cell", "setup", "selection", "label", "evaluations", "radius", "measure", "runs"]
+# The algorithms of which a release stored scores, and which have changed since.
+_REVISED = ("auto", "prefcore.beyond.auto:_REDUCED")
 
 
 class PlanValues:
@@ -71,15 +72,15 @@ class PlanValues:
         self._earlier = {replace(setup, weights=None).key: key for key, setup in changed.items()}
 
     def accept_earlier_versions(self, table: pa.Table) -> dict[str, int]:
-        """Also match an earlier version of our algorithms, to read a folder. Return which.
+        """Also match an earlier version of "auto", to read a folder. Return which.
 
         Only one version of an algorithm is ever matched: the latest that has values of this plan.
         """
-        ours = {name: today for name, today in self._our_versions.items() if today > 1}
+        latest = self._todays_versions
         codes, keys = coded(table, "setup")
         setups = [json.loads(key) for key in keys]
         stored = [(setup["algorithm"], setup["algorithm_version"]) for setup in setups]
-        for name, today in ours.items():
+        for name, today in latest.items():
             for version in range(today, 0, -1):
                 self._earlier_versions[name] = version
                 rows = np.array([each == (name, version) for each in stored], bool)[codes]
@@ -87,7 +88,7 @@ class PlanValues:
                     break
             else:
                 self._earlier_versions[name] = today
-        return {name: old for name, old in self._earlier_versions.items() if old < ours[name]}
+        return {name: old for name, old in self._earlier_versions.items() if old < latest[name]}
 
     def slots(self, table: pa.Table) -> np.ndarray:
         """Return the slot of each stored row, or -1 where the plan does not ask for it."""
@@ -114,14 +115,14 @@ class PlanValues:
         parts = json.loads(stored)
         if self._earlier_versions.get(parts["algorithm"]) != parts["algorithm_version"]:
             return stored
-        return canonical(parts | {"algorithm_version": self._our_versions[parts["algorithm"]]})
+        return canonical(parts | {"algorithm_version": self._todays_versions[parts["algorithm"]]})
 
     @cached_property
-    def _our_versions(self) -> dict[str, int]:
+    def _todays_versions(self) -> dict[str, int]:
         return {
             setup.algorithm: setup.algorithm_version
             for setup in self._setups.values()
-            if setup.algorithm in ALGORITHM_NAMES or setup.algorithm.startswith("prefcore.")
+            if setup.algorithm in _REVISED
         }
 
     @cached_property
