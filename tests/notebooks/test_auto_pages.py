@@ -26,20 +26,39 @@ def scoring(auto, on_zdt6=None):
     return score
 
 
-def test_the_chapter_says_yes_and_names_the_one_loss(run):
+def test_the_answer_comes_from_the_untouched_problems_and_names_the_loss(run):
     page = run("auto", scoring(0.25, on_zdt6=4), **CHAPTER)
-    assert page.opening.startswith("Yes. Against the best of 12 settings")
-    assert "4.0 times better after 50,000" in page.opening and "4.0 times worse" in page.opening
-    assert set(page["checked"].query("not met")["Problems"]) == {"Untouched"}
-    assert "It meets 15 of our 21 targets" in page.opening
-    assert "ZDT6, m = 2 5,000 4.00 PBEA, 20" in page.text
+    assert page.opening.startswith("No. On 1 instance that it was not tuned on")
+    assert "4.00 times the error of the best of 12 settings" in page.opening
+    assert "3 of these 3 cases" in page.opening and "4.0 times worse" in page.opening
+    assert "0 of 3 on the tuned and 3 of 3 on the untouched problems" in page.text
+    assert "ZDT6, m = 2 untouched 5,000 4.00 PBEA, 20" in page.text
     assert [page["losses"][part].mean() for part in ("turning", "growth")] == [2, 1]
 
 
-def test_the_chapter_says_no_if_a_setting_is_better(run):
-    page = run("auto", scoring(1.5), **CHAPTER)
-    assert page.opening.startswith("No.")
-    assert not page["checked"].query("Problems == 'Tuned' and `At most` < 1")["met"].any()
+@pytest.mark.parametrize(
+    ("auto", "verdict", "mean"), [(0.5, "Yes. On", "0.10"), (2, "It does on average", "0.20")]
+)
+def test_the_answer_shows_what_hangs_on_one_problem(run, auto, verdict, mean):
+    keys = CHAPTER | {"other_problems": ["WFG1", "ZDT6"]}
+    page = run("auto", scoring(auto, on_zdt6=0.0201), **keys)
+    assert page.opening.startswith(verdict) and f"has {mean} times" in page.opening
+    assert f"interval: 0.02 to {auto:.2f}). Without ZDT6 it is {auto:.2f}" in page.opening
+
+
+def test_without_untouched_problems_the_answer_says_so_and_a_dropped_part_is_accepted(run):
+    keys = CHAPTER | {"other_problems": "ZDT1", "removed_parts": "adaptive mix"}
+    assert "that it was tuned on" in run("auto", scoring(0.5), **keys).opening
+
+
+def test_the_papers_problems_are_shown_by_kind(run):
+    def score(table):
+        return scoring(0.5)(table) / np.where(
+            (table["problem"] == "DTLZ1") & (table["algorithm"] == "auto"), 10, 1
+        )
+
+    halves = run("auto", score, **CHAPTER)["by_half"].mean().to_dict()
+    assert halves == pytest.approx({"DTLZ1": 0.05, "DTLZ2": 0.5})
 
 
 @pytest.mark.parametrize(
@@ -63,7 +82,13 @@ def test_the_chapter_needs_only_stored_runs_and_its_plain_code_is_the_compiled(
 
     monkeypatch.setenv("PREFCORE_CACHE", str(tmp_path))
     monkeypatch.setattr(prefcore.study, "get_results", stored)
-    assert "best of 48 settings" in run("auto").opening
+    page = run("auto")
+    assert "16 instances that it was not tuned on" in page.opening
+    assert page["settings"].shape[1] == 48
+    ratios = page["groups"]["untouched"]
+    assert ratios.idxmin()[0] == "ZDT6", "the text says that the rivals are furthest behind there"
+    best = np.minimum.accumulate(page["heights"])
+    assert best[-1] < best[3000] / 2, "the caption says that the run leaves its basin"
     assert capsys.readouterr().out == "True\n"
 
 
