@@ -36,7 +36,7 @@ def run_compiled(python: PythonLoop) -> None:
     """Take over from the Python loop and spend the budget, unless something is not compiled."""
     search, problem = python.search, python.objectives.problem
     has_kernels = is_jitted(search.algorithm.breed) and is_jitted(search.algorithm.survive)
-    if not (has_kernels and search.remaining):
+    if search.known or not (has_kernels and search.remaining):
         return
     if isinstance(problem, BuiltinProblem):
         _run_builtin(python, problem)

@@ -1,6 +1,8 @@
 """Variables that must be whole numbers: the algorithms breed real ones, which are then rounded."""
 
 import hashlib
+import itertools
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -29,15 +31,54 @@ class WholeNumbers:
         self.bounds[self.columns] = np.column_stack([self.least - margin, self.most + margin])
         self.seen: set[int] = set()
 
-    def round(self, X: np.ndarray, random: np.ndarray) -> None:
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether all free variables are whole, and every combination has been seen."""
+        return not len(self._free_reals) and len(self.seen) >= math.prod(self._levels)
+
+    @property
+    def _levels(self) -> list[int]:
+        return [int(each) + 1 for each in self.most - self.least]
+
+    @property
+    def _free_reals(self) -> np.ndarray:
+        return np.setdiff1d(np.flatnonzero(self.bounds[:, 0] < self.bounds[:, 1]), self.columns)
+
+    def round(self, X: np.ndarray, random: np.ndarray, insists: bool = False) -> int:
+        """Return how many rows are new. If it `insists`, all are until the grid is exhausted."""
         _round_at_random(X, self.columns, self.least, self.most, random)
+        before = len(self.seen)
         for x in X:
             for _ in range(_MOST_NUDGES):
                 if self.is_new(x):
                     break
-                i = below(random, len(self.columns))
-                moved = x[self.columns[i]] + 2 * below(random, 2) - 1
-                x[self.columns[i]] = min(max(moved, self.least[i]), self.most[i])
+                self._nudge(x, 1, random)
+            else:
+                if insists and not self.is_exhausted:
+                    self._find_new(x, random)
+        return len(self.seen) - before
+
+    def _nudge(self, x: np.ndarray, length: int, random: np.ndarray) -> None:
+        i = below(random, len(self.columns))
+        moved = x[self.columns[i]] + length * (2 * below(random, 2) - 1)
+        x[self.columns[i]] = min(max(moved, self.least[i]), self.most[i])
+
+    def _find_new(self, x: np.ndarray, random: np.ndarray) -> None:
+        """Take ever longer steps. In a grid that is nearly full, count through it from there."""
+        reals, levels = self._free_reals, self._levels
+        for attempt in itertools.count():
+            if self.is_new(x):
+                return
+            if len(reals):
+                j = reals[below(random, len(reals))]
+                x[j] = self.bounds[j, 0] + uniform(random) * np.ptp(self.bounds[j])
+            elif attempt < _MOST_NUDGES:
+                self._nudge(x, 1 + below(random, attempt + 1), random)
+            else:
+                for j, least, count in zip(self.columns, self.least, levels, strict=True):
+                    x[j] = least + (x[j] - least + 1) % count
+                    if x[j] != least:
+                        break
 
     def is_new(self, x: np.ndarray) -> bool:
         """Note a decision vector, and say whether it is the first of its kind."""

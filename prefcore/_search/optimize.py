@@ -67,18 +67,19 @@ def optimize(
         returns NaN or infinity counts as spent and infeasible. A function compiled with numba
         runs inside the compiled loop, if its `constraints` are compiled too.
     ref_point : array_like of shape (n_obj,), or dict
-        The decision maker's wish, attainable or not. "auto" and R-NSGA-II take a list of them too.
-        A dict names the objectives. The function may then return a dict, whose other keys go into
-        the history, and `maximize`, `scale` and `radius` may go by name.
+        The decision maker's wish, attainable or not. "auto", "surrogate" and R-NSGA-II take a list
+        of them too. A dict names the objectives. The function may then return a dict, whose other
+        keys go into the history, and `maximize`, `scale` and `radius` may go by name.
     algorithm : str or Algorithm, default "R-NSGA-II"
-        "auto" is the one to try first. It needs no `pop_size`, and takes the `k` and `radius` that
-        you will select with, and a `batch_size` for many workers. The others are "R-NSGA-II",
-        "r-NSGA-II", "g-NSGA-II", "PBEA", "R-MEAD2", "MOEA/D-NUMS", and "NSGA-II", which ignores
-        the reference point. Letter case matters.
+        Try "surrogate" for up to 1,000 evaluations, and "auto" for more. They need no `pop_size`,
+        and take the `k` and `radius` that you will select with, and a `batch_size` for many
+        workers. The others are "R-NSGA-II", "r-NSGA-II", "g-NSGA-II", "PBEA", "R-MEAD2",
+        "MOEA/D-NUMS", and "NSGA-II", which ignores the reference point. Letter case matters.
     pop_size : int, default 100
         Population size, at least 4.
     max_evals : int, default 50_000
-        Exactly this many evaluations are spent. A shorter run is the start of a longer one.
+        Exactly this many evaluations are spent. A shorter run is the start of a longer one. "auto"
+        and "surrogate" repeat no point, and so end early if a grid of whole numbers is exhausted.
     seed : int, default 0
         Seed of all random choices.
     preset : {"standard", "paper"}, default "standard"
@@ -97,7 +98,7 @@ def optimize(
     normalize : bool, default False
         Divide each objective by its range in the archive, in the search and in
         `Result.select`. Those ranges change as the search goes on, so prefer `scale`. "auto"
-        spends some evaluations on the ends of the front, and takes the ranges from those.
+        and "surrogate" spend some evaluations on the ends of the front, and take those ranges.
     scale : array_like of shape (n_obj,), optional
         The unit of each objective, such as ``[200, 2]`` if 200 euros matter as much as 2 kg. The
         search is the one that the objectives divided by it would get, and `Result.select` uses it.
@@ -254,6 +255,12 @@ def _warn_of_outcome(search: Search, result: Result, policy: Policy) -> None:
             f"No feasible solution was found in {result.n_evals:,} evaluations, so the archive is "
             f"empty. The least violation is {result.population.CV.min():.3g}: see "
             "result.population. Raise max_evals, or check the constraints (at most 0 is feasible).",
+            OutcomeWarning,
+        )
+    if search.exhausted_at == search.archive.n_added:
+        warn(
+            "Every point of the whole-number grid has been evaluated, so the search ended after "
+            f"{result.n_evals:,} evaluations.",
             OutcomeWarning,
         )
     search.warn_of_penalties()

@@ -12,7 +12,7 @@ from prefcore._search.policy import Policy
 from prefcore._search.progress import Report
 from prefcore._search.search import Search
 from prefcore._workers.failures import Failure, raised
-from prefcore.algorithms.auto.moves import BATCH
+from prefcore.algorithms.auto.sizes import BATCH
 from prefcore.problems.user import Objectives
 
 if TYPE_CHECKING:
@@ -174,12 +174,12 @@ class PythonLoop(ExitStack):
     def _warn_of_idle_workers(self) -> None:
         search, n_workers = self.search, self._policy.n_workers
         algorithm, size = search.algorithm, len(search.X)
-        if search.is_auto:  # say it at once, though its first sample is larger
+        if search.is_ours:  # say it at once, though its first sample is larger
             size = max(search.batch_size or 0, BATCH)
         if size >= n_workers or self._has_warned:
             return
         self._has_warned = True
-        if search.is_auto:
+        if search.is_ours:
             pace, remedy = f"as few as {size} candidates at a time", f"Give batch_size={n_workers}"
         elif size > 1:
             pace, remedy = f"{size} candidates at a time", f"Raise pop_size to {n_workers}"

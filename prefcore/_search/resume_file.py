@@ -19,8 +19,10 @@ from prefcore._search.log import Log
 from prefcore._search.outcomes import as_tables
 from prefcore._search.search import Search
 from prefcore._search.settings import SearchSettings
+from prefcore.algorithms import auto
 from prefcore.algorithms.algorithm import Algorithm
 from prefcore.algorithms.catalog import ALGORITHM_NAMES, get_algorithm
+from prefcore.algorithms.evaluations import Evaluations
 from prefcore.algorithms.state import State
 from prefcore.archive import archive_from
 
@@ -38,8 +40,13 @@ def as_arrays(search: Search) -> Arrays:
         "max_evals": None if search.max_evals == math.inf else search.max_evals - search.n_given,
         "n_given": search.n_given,
         "id_offset": search.id_offset,
+        "exhausted_at": search.exhausted_at,
     }
-    return {
+    optional = {"log": search.log.as_bytes()} if search.log else {}
+    if search.known:
+        optional |= {f"known.{name}": part for name, part in search.known._asdict().items()}
+        optional["batch.G"] = F[:, :0] if search.G is None else search.G[: len(F)].copy()
+    return optional | {
         "about": json.dumps(about),
         "batch.CV": CV,
         "batch.F": F,
@@ -47,7 +54,6 @@ def as_arrays(search: Search) -> Arrays:
         "waiting": search.waiting.copy(),
         "seen": np.fromiter(search.whole.seen if search.whole else (), np.uint64),
         "given_ids": search.given_ids,
-        **({"log": search.log.as_bytes()} if search.log else {}),
         "next_rescale": search.next_rescale,
         "archive.F": archive.F,
         "archive.X": search.X[:0] if (X := archive.X) is None else X,
@@ -94,9 +100,8 @@ def load(path: Path, max_evals: int | None, algorithm: Algorithm | None) -> Sear
 
 def go_on(search: Search, path: Path) -> bool:
     """Restore the search if the file has one, and say so."""
-    if (
-        has_search := os.path.exists(path) and os.path.getsize(path) > 0
-    ):  # tempfile makes empty ones
+    has_search = os.path.exists(path) and os.path.getsize(path) > 0  # tempfile makes empty ones
+    if has_search:
         restore(search, path, *read_run(path))
     return has_search
 
@@ -106,11 +111,13 @@ def restore(search: Search, path: Path, arrays: Arrays, about: dict[str, Any]) -
     _require_same(search, path, about)
     state = {name: arrays[f"state.{name}"] for name in State._fields}
     state["options"] = search.state.options  # equal, but for those that the file is too old for
-    for name, part in search.state._asdict().items():
-        if np.shape(part) != state[name].shape:  # kernels do not check their indices
-            raise ValueError(f"{path} does not fit this {search.algorithm.name}. {_REMEDY}")
-    state["pop_size"] = search.state.pop_size  # a number, not an array
-    search.state = State(**state)
+    state["pop_size"] = int(state["pop_size"])  # a number, not an array
+    fresh, search.state = search.state, State(**state)
+    if _is_older_auto(search, about):
+        search.state = auto.upgraded(search.state, fresh)
+    pairs: Any = zip(search.state, fresh, strict=True)
+    if any(np.shape(a) != np.shape(b) for a, b in pairs):  # kernels do not check their indices
+        raise ValueError(f"{path} does not fit this {search.algorithm.name}. {_REMEDY}")
     search.archive = archive_from(archived(arrays, about))
     search.archive.names = search.settings.names
     search.count_as_given(about["n_given"])
@@ -122,6 +129,11 @@ def restore(search: Search, path: Path, arrays: Arrays, about: dict[str, Any]) -
     search.waiting = arrays["waiting"]
     if search.whole:
         search.whole.seen = set(arrays["seen"].tolist())
+    if search.known:
+        search.known = Evaluations(*(arrays[f"known.{name}"] for name in Evaluations._fields))
+        search.G = arrays["batch.G"]
+    if (exhausted_at := about.get("exhausted_at")) is not None:
+        search.end_at(exhausted_at)
     needed = int(finished.max(initial=-1)) + 1
     if search.remaining < needed:
         spent = search.archive.n_added + needed - search.n_given
@@ -144,6 +156,12 @@ _REMEDY = (
 )
 
 
+def _is_older_auto(search: Search, about: dict[str, Any]) -> bool:
+    return (
+        search.algorithm is auto.ALGORITHM and about["algorithm_version"] < auto.ALGORITHM.version
+    )
+
+
 def _require_same(search: Search, path: Path, about: dict[str, Any]) -> None:
     algorithm = search.algorithm
     then, now = about["settings"], json.loads(json.dumps(_description(search)))
@@ -153,7 +171,8 @@ def _require_same(search: Search, path: Path, about: dict[str, Any]) -> None:
         if None in changes[name]:
             del changes[name]
     if then["algorithm"] == now["algorithm"]:
-        changes["the algorithm's version"] = (about["algorithm_version"], algorithm.version)
+        if not _is_older_auto(search, about):
+            changes["the algorithm's version"] = (about["algorithm_version"], algorithm.version)
         for name, option in {**algorithm.options, **algorithm.shared_options}.items():
             changes[name] = (then["options"].get(name, option.neutral), now["options"][name])
     differences = [

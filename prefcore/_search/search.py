@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -10,23 +11,24 @@ import numpy as np
 from prefcore._inputs.checks import as_count
 from prefcore._inputs.likely_mistakes import penalties
 from prefcore._inputs.warnings import PenaltyWarning, warn
-from prefcore._search import returned
+from prefcore._search.batch import OpenBatch
 from prefcore._search.integers import WholeNumbers
 from prefcore._search.log import Log
-from prefcore._search.outcomes import Outcome, OutcomeChecks, as_tables, only_row, plain_outcome
+from prefcore._search.outcomes import OutcomeChecks, as_tables
 from prefcore._search.result import Result
 from prefcore._search.settings import SearchSettings
 from prefcore._search.steps import Steps
 from prefcore._storage import VersionedPickle
 from prefcore.algorithms import auto
 from prefcore.algorithms.auto.memory import views
+from prefcore.algorithms.evaluations import Evaluations
 from prefcore.algorithms.state import FINDS_UNITS, N_EVALS, N_PARENTS, State, copied
 from prefcore.archive import Archive
 from prefcore.problems.user import as_bounds
 from prefcore.solutions import Solutions
 
 
-class Search(VersionedPickle):
+class Search(OpenBatch, VersionedPickle):
     """The bookkeeping that `optimize` and `Optimizer` share. Its `settings` are checked ones.
 
     It goes batch by batch. `unfinished` opens one, whose candidates are then in `X`. Their
@@ -34,7 +36,9 @@ class Search(VersionedPickle):
     if the budget ends within it, so that a larger budget can go on.
     """
 
-    log: Log | None = None
+    known: Evaluations | None = None  # for an algorithm that proposes from its evaluations
+    # The archive's count at which all of a grid of whole numbers has been evaluated.
+    exhausted_at: int | None = None
     # Solutions that came with their values keep these ids, in the order in which they are archived.
     given_ids = np.empty(0, np.int64)
     # How far the archive's count is ahead of the algorithm's, as earlier work has used more ids.
@@ -68,11 +72,24 @@ class Search(VersionedPickle):
         self.next_rescale = 1 if rescales else math.inf
         # `waiting` has the user's decision vectors, which take the place of the next candidates.
         self.waiting = self.X = np.empty((0, len(whole.bounds)))
-        self.outcomes: list[Outcome | None] = []
+        self.outcomes = []
+        if self.algorithm.propose:
+            self.known = Evaluations.none(len(whole.bounds), len(self.signs))
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the addresses of machine code out of copies and pickles."""
         return {name: part for name, part in super().__getstate__().items() if name != "_steps"}
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        super().__setstate__(attributes)
+        is_builtin_auto = self.is_auto and self.algorithm.slug == auto.ALGORITHM.slug
+        if is_builtin_auto and self.algorithm.version < auto.ALGORITHM.version:
+            self.algorithm = auto.ALGORITHM
+            options = self.algorithm.settings() | self.settings.options
+            self.settings = replace(self.settings, algorithm=self.algorithm, options=options)
+            box = np.column_stack([self.state.lower, self.state.upper])
+            fresh = replace(self.settings, seed=0).first_state(box)
+            self.state = auto.upgraded(self.state, fresh)
 
     @cached_property
     def _steps(self) -> Steps:
@@ -82,10 +99,15 @@ class Search(VersionedPickle):
     def is_auto(self) -> bool:
         return self.algorithm.prepare is auto.prepare
 
+    @property
+    def is_ours(self) -> bool:
+        """Whether the algorithm is "auto" or "surrogate". The paper's may not change by a bit."""
+        return self.is_auto or self.known is not None
+
     @cached_property
     def batch_size(self) -> int | None:
         """How many candidates are handed out at once, if that is not a whole generation."""
-        return self.settings.options.get("batch_size") if self.is_auto else None
+        return self.settings.options.get("batch_size") if self.is_ours else None
 
     @property
     def remaining(self) -> float:
@@ -118,7 +140,13 @@ class Search(VersionedPickle):
 
     def breed(self) -> np.ndarray:
         """Return the algorithm's next candidates, as a view through which they may be changed."""
-        return self._steps.ask(self.state)
+        state, propose = self.state, self.algorithm.propose
+        if propose is None or self.known is None:
+            return self._steps.ask(state)
+        self.known, X = propose(state, self.known, self.settings.integer)
+        candidates = state.X[state.counts[N_PARENTS] :][: len(X)]
+        candidates[:] = X
+        return candidates
 
     def open(self, candidates: np.ndarray) -> None:
         """Make a batch of what `breed` has just returned."""
@@ -126,8 +154,16 @@ class Search(VersionedPickle):
         if n_taken := min(len(self.waiting), count):
             candidates[:n_taken], self.waiting = self.waiting[:n_taken], self.waiting[n_taken:]
         if self.whole:
-            self.whole.round(candidates[n_taken:], self.state.random)
+            n_new = self.whole.round(candidates[n_taken:], self.state.random, self.is_ours)
+            if self.is_ours and self.whole.is_exhausted and not len(self.waiting):
+                self.end_at(self.archive.n_added + n_taken + n_new)
+        if self.known:
+            self.G = np.empty((count, 0))
         self.X, self.outcomes = candidates.copy(), [None] * count
+
+    def end_at(self, n_added: int) -> None:
+        """Cut the budget short, as there will be no point left to evaluate."""
+        self.exhausted_at, self.max_evals = n_added, min(self.max_evals, n_added)
 
     def unfinished(self) -> Sequence[int]:
         """Return the rows of the open batch that await outcomes. Open one if there is none."""
@@ -135,59 +171,6 @@ class Search(VersionedPickle):
             self.open(self.breed())
         rows = range(int(min(len(self.outcomes), self.remaining)))
         return rows if is_new else [row for row in rows if self.outcomes[row] is None]
-
-    def note_row(self, row: int, f: Any, g: Any) -> int:
-        """Check what a problem returned for one row, and fill in its outcome. Return 1."""
-        if self.log or not (outcome := plain_outcome(f, g, len(self.signs))):
-            outcome = self._outcome_in_full(row, f, g)
-        self.outcomes[row] = outcome
-        return 1
-
-    def _outcome_in_full(self, row: int, f: Any, g: Any) -> Outcome:
-        f, extras = returned.objectives_and_extras(f, self.settings.objectives)
-        limits = returned.constraint_values(g)
-        outcome = plain_outcome(f, limits, len(self.signs)) or self.checks.row(f, limits)
-        if self.log and self.log.history is not None:
-            self.log.note_values(self.archive.n_added + row, g, extras)
-        return outcome
-
-    def note_table(self, rows: Sequence[int], F: Any, G: Any) -> int:
-        """Do the same for several rows, and return their number. An error fills in none."""
-        n_obj, count = len(self.signs), len(rows)
-        if (
-            count == 1
-            and not self.log
-            and (plain := plain_outcome(only_row(F), only_row(G), n_obj))
-        ):
-            self.outcomes[rows[0]] = plain
-            return 1
-        F, extras = returned.table_and_extras(F, count, self.settings.objectives)
-        values, CV = self.checks.table(F, returned.constraint_table(G, count), count)
-        if self.log and self.log.history is not None:
-            for row, g, more in zip(
-                rows, returned.constraints_by_row(G, count), extras, strict=True
-            ):
-                self.log.note_values(self.archive.n_added + int(row), g, more)
-        self.note(rows, values, CV)
-        return count
-
-    def note_failure(self, row: int, kind: str, message: str) -> None:
-        """Count a row as failed, and log why."""
-        assert self.log
-        self.log.note_failure(self.archive.n_added + row, kind, message)
-        self.outcomes[row] = (math.nan,) * len(self.signs), math.inf
-
-    def forget(self, rows: Iterable[int]) -> None:
-        """Have these rows of the open batch evaluated again."""
-        for row in rows:
-            self.outcomes[row] = None
-            if self.log:
-                self.log.pending.pop(self.archive.n_added + row, None)
-
-    def note(self, rows: Iterable[int], F: np.ndarray, CV: np.ndarray) -> None:
-        """Fill in outcomes that need no check."""
-        for row, f, violation in zip(rows, F.tolist(), CV.tolist(), strict=True):
-            self.outcomes[row] = f, violation
 
     def close(self) -> None:
         """Tell the algorithm the outcomes of the open batch, as far as the budget covers it."""
@@ -218,14 +201,28 @@ class Search(VersionedPickle):
             population = partial(self._population_after, copied(state), checkpoint - start)
             self.callback(self.result(population))
         self._append(X, minimized, CV)
+        if self.known and self.G is not None:
+            rows = slice(first, first + count)
+            self._learn(start, self.X[:count], state.F[rows], self.G[:count], state.CV[rows])
         self._steps.tell(state, count)
+        while self.checkpoints and self.callback and table.n_added == self.exhausted_at:
+            self.checkpoints.pop()
+            self.callback(self.result())
         if state.counts.item(N_EVALS) >= self.next_rescale:
             self._rescale()
 
     def record(self, X: np.ndarray, F: np.ndarray, CV: np.ndarray) -> None:
         """Put checked outcomes in the archive, and so count them against the budget."""
         if len(F):
+            self._learn(self.archive.n_added, X, F * self.signs, X[:, :0], CV)
             self._append(X, F * self.signs, CV)
+
+    def _learn(
+        self, first_id: int, X: np.ndarray, minimized: np.ndarray, G: np.ndarray, CV: np.ndarray
+    ) -> None:
+        if self.known:
+            numbers = first_id - self.n_given + np.arange(len(X))
+            self.known = self.known.joined(Evaluations(X, minimized, G, CV, numbers))
 
     def _append(self, X: np.ndarray, minimized: np.ndarray, CV: np.ndarray) -> None:
         table = self.archive.table

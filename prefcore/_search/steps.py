@@ -51,7 +51,8 @@ class Steps:
 
     def __init__(self, state: State, algorithm: Algorithm) -> None:
         state_type = numba.typeof(state)
-        self._breed = _entry_point(algorithm.breed, state_type)
+        breed = algorithm.breed
+        self._breed = breed if algorithm.propose else _entry_point(breed, state_type)
         self._register = _entry_point(register, state_type, types.int64)
         self._survive = _entry_point(algorithm.survive, state_type, types.int64)
 

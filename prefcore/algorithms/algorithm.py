@@ -9,9 +9,11 @@ import numpy as np
 
 from prefcore._inputs.checks import as_count, as_flag, as_floats, as_number
 from prefcore._inputs.units import is_per_objective
+from prefcore.algorithms.evaluations import Evaluations
 from prefcore.algorithms.operators.variation import breed_by_tournament
 from prefcore.algorithms.state import State
 
+Propose = Callable[[State, Evaluations, list[int]], tuple[Evaluations, np.ndarray]]
 PRESETS = ("standard", "paper")
 
 
@@ -140,6 +142,9 @@ class Algorithm:
         that follows. It then ignores `pop_size`, and a plan hands it its own `k` and radius.
     finds_units : bool
         Whether it keeps ``state.scale`` up to date itself under ``normalize=True``.
+    propose : callable, optional
+        Takes the place of `breed` in "surrogate". It gets the state, the evaluations so far and the
+        whole-number variables, and returns the evaluations to keep and the next candidates.
 
     Examples
     --------
@@ -159,6 +164,7 @@ class Algorithm:
     version: int = 1
     self_sizing: bool = False
     finds_units: bool = False
+    propose: Propose | None = None
 
     def settings(
         self, preset: str = "standard", options: Mapping[str, Any] | None = None

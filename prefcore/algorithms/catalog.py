@@ -1,9 +1,19 @@
 """The algorithms by name."""
 
-from prefcore.algorithms import auto, gdom_nsga2, nsga2, nums, pbea, rdom_nsga2, ref_nsga2, rmead2
+from prefcore.algorithms import (
+    auto,
+    gdom_nsga2,
+    nsga2,
+    nums,
+    pbea,
+    rdom_nsga2,
+    ref_nsga2,
+    rmead2,
+    surrogate,
+)
 from prefcore.algorithms.algorithm import Algorithm
 
-_MODULES = (ref_nsga2, rdom_nsga2, gdom_nsga2, pbea, rmead2, nums, nsga2, auto)
+_MODULES = (ref_nsga2, rdom_nsga2, gdom_nsga2, pbea, rmead2, nums, nsga2, auto, surrogate)
 _BY_NAME: dict[str, Algorithm] = {module.ALGORITHM.name: module.ALGORITHM for module in _MODULES}
 ALGORITHM_NAMES = tuple(_BY_NAME)
 PAPER_ALGORITHMS = ALGORITHM_NAMES[:6]

@@ -94,7 +94,7 @@ def test_tell_with_the_candidates_first_is_not_taken_in_silence():
 @given(st.sampled_from(ALGORITHM_NAMES), st.lists(st.integers(1, 90), min_size=2, max_size=3))
 def test_a_design_keeps_its_id_and_new_ones_count_on(algorithm, budgets):
     how = {"algorithm": algorithm, "history": True} | (
-        {} if algorithm == "auto" else {"pop_size": 8}
+        {} if algorithm in ("auto", "surrogate") else {"pop_size": 8}
     )
     result, evaluated = None, []
     for seed, budget in enumerate(budgets):

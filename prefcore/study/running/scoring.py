@@ -57,11 +57,13 @@ def draw_sets(task: Task, receive: Callable[[int, np.ndarray, Snapshot], None]) 
     for position, measure in enumerate(task.measures):
         due[measure.evaluations].append((position, measure))
 
+    checkpoints = iter(sorted(due))  # a search that exhausts its grid reaches them with fewer
+
     def at_checkpoint(result: Result) -> None:
         archive = result.archive.F
         archive = _frozen(archive * instance.signs if instance.own else archive)
         # One set serves all its indicators.
-        for _, same_set in groupby(due[result.n_evals], key=lambda each: each[1][:3]):
+        for _, same_set in groupby(due[next(checkpoints)], key=lambda each: each[1][:3]):
             positions, (measure, *_) = zip(*same_set, strict=True)
             snapshot = Snapshot(
                 archive=archive,
