@@ -7,7 +7,7 @@ CORE_TESTS := $(wildcard tests/test_archive*.py) tests/test_region.py tests/test
 	tests/test_subsets.py tests/indicators tests/inputs tests/kernels tests/algorithms tests/search \
 	tests/released/test_searches.py
 
-.PHONY: help book test test-notebooks test-plain test-lowest assignments reproduce benchmark
+.PHONY: help book test test-notebooks test-plain test-lowest assignments reproduce outside benchmark
 
 help:
 	@echo "make book            run the notebooks and build the book in _build/html"
@@ -17,6 +17,7 @@ help:
 	@echo "make test-lowest     run \`make test\` with the lowest versions that pyproject.toml allows"
 	@echo "make assignments     write the student notebooks and graders to _build/assignments"
 	@echo "make reproduce       recompute every stored result (slow; resumes if stopped)"
+	@echo "make outside         recompute the scores on outside problems (slow; resumes if stopped)"
 	@echo "make benchmark       time the kernels against their peers"
 
 $(INSTALLED): requirements.txt pyproject.toml
@@ -52,6 +53,10 @@ assignments: $(INSTALLED)
 reproduce: $(INSTALLED)
 	$(BIN)/python -m prefcore study reproduce --out _build/reproduce --ship
 	$(BIN)/python -m prefcore.beyond.rivals
+
+outside: $(INSTALLED)
+	$(BIN)/python -m pip install --quiet -e ".[outside]"
+	$(BIN)/python -m benchmarks.outside
 
 benchmark: $(INSTALLED)
 	$(BIN)/python -m benchmarks

@@ -31,6 +31,7 @@ parts:
       - file: notebooks/beyond_indicators
       - file: notebooks/beyond_regions
       - file: notebooks/auto
+      - file: notebooks/surrogate
       - file: notebooks/what_to_use
   - caption: How to
     chapters:
@@ -39,6 +40,7 @@ parts:
       - file: book/slow-evaluations
       - file: notebooks/change_your_mind
       - file: book/with-pymoo
+      - file: notebooks/with_optuna
       - file: book/rerun
       - file: notebooks/own_problem_study
       - file: book/studies

@@ -14,6 +14,7 @@ NAMES = (
     "python_path",
     "pymoo_problem",
     "workers",
+    "surrogate",
     "first_run",
     "compilation",
     "archive",

@@ -1,6 +1,6 @@
-"""pymoo's R-NSGA-II and R-NSGA-III on the paper's instances.
+"""The stored scores of other libraries' searches, which are too slow for a plan of 31 runs.
 
-They are too slow for a plan of 31 runs. ``python -m prefcore.beyond.rivals`` stores their scores.
+``python -m prefcore.beyond.rivals`` recomputes those on the paper's instances.
 """
 
 from itertools import product
@@ -16,7 +16,7 @@ from prefcore.paper.design import PROBLEMS, RQ2_N_OBJ
 from prefcore.problems import get_problem
 from prefcore.study import default_ref_point
 
-__all__ = ["rival_run", "rival_scores"]
+__all__ = ["outside_scores", "rival_run", "rival_scores"]
 
 _FILE = Path(__file__).with_name("rivals.csv")
 _RUNS, _BUDGETS = 11, (1_000, 5_000, 10_000)
@@ -69,6 +69,20 @@ def rival_scores() -> pd.DataFrame:
     11
     """
     return pd.read_csv(_FILE)
+
+
+def outside_scores() -> pd.DataFrame:
+    """Return the scores of our searches and of other tools, on problems that we did not write.
+
+    There is a row for each run and budget. `study` is "few" or "many" evaluations, and `part` is
+    "tuning" or "set aside". ``make outside`` recomputes them.
+
+    Examples
+    --------
+    >>> list(outside_scores())
+    ['study', 'part', 'problem', 'method', 'run', 'evaluations', 'igd_plus']
+    """
+    return pd.read_csv(_FILE.with_name("outside.csv"))
 
 
 if __name__ == "__main__":

@@ -63,7 +63,7 @@ def test_the_papers_problems_are_shown_by_kind(run):
 
 @pytest.mark.parametrize(
     ("auto", "advice", "cases"),
-    [(0.5, 'Use **`"auto"`** for', "in 0 of 10"), (2, "Use **PBEA with 20** for", "in 10 of 10")],
+    [(0.5, 'use **`"auto"`** for', "in 0 of 10"), (2, "use **PBEA with 20** for", "in 10 of 10")],
 )
 def test_the_advice_follows_the_scores(run, auto, advice, cases):
     page = run("what_to_use", scoring(auto), **FEW, other_problems=None)

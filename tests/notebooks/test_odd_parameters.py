@@ -65,6 +65,7 @@ SPECIAL = {
         "removed_parts": [[], "turning", ["growth", "shaped moves"]],
         "radius": [0.1, 0.7, 5.0],
     },
+    "with_optuna": {"n_trials": [1, 7], "runs": [1, 2], "wished_nodes": [10, 50_000]},
     "what_to_use": {"other_problems": [None, {"welded-beam": None}, {"DTLZ7": 2}]},
     "design_walkthrough": {"ref_point": [[8.0, 0.001], [1.0, 0.1]], "max_evals": [420, 1500]},
     # Its budget is the paper's, so it stays with the runs that are stored.

@@ -22,13 +22,18 @@ from prefcore.algorithms import (
 every_algorithm = pytest.mark.parametrize("algorithm", ALGORITHM_NAMES)
 DTLZ, Z = pc.dtlz(2, n_obj=3), [0.5, 0.3, 0.2]
 BOX, SMALL = [(0, 1)] * DTLZ.n_var, {"pop_size": 20, "max_evals": 333}
-pytestmark = pytest.mark.filterwarnings("ignore::prefcore.ScaleWarning", "ignore:auto sizes")
+pytestmark = pytest.mark.filterwarnings("ignore::prefcore.ScaleWarning", "ignore:.* sizes its own")
 
 
 def assert_same(a, b):
     for part in ("F", "X", "ids"):
         assert np.array_equal(getattr(a.archive, part), getattr(b.archive, part))
         assert np.array_equal(getattr(a.population, part), getattr(b.population, part))
+
+
+def affordable(algorithm, max_evals):
+    """The surrogate takes milliseconds for an evaluation."""
+    return min(max_evals, 70) if algorithm == "surrogate" else max_evals
 
 
 def tradeoff(x):
@@ -39,6 +44,7 @@ def tradeoff(x):
 @pytest.mark.parametrize("options", [{"preset": "paper"}, {"normalize": True}])
 def test_every_way_to_pose_a_problem_gives_the_same_search(algorithm, options):
     options = {"algorithm": algorithm, "seed": 3, **SMALL, **options}
+    options["max_evals"] = affordable(algorithm, 333)
     compiled = pc.optimize(DTLZ, Z, **options)
     assert_same(compiled, pc.optimize(DTLZ.evaluate, Z, bounds=BOX, **options))
     assert_same(compiled, pc.optimize(DTLZ.evaluate, Z, bounds=BOX, vectorized=True, **options))
@@ -70,20 +76,20 @@ def test_exactly_the_budget_is_spent_and_all_of_it_archived(algorithm, pop_size,
     assert len(X) == result.n_evals == max_evals
     assert ((lower <= X) & (upper >= X)).all()
     assert np.array_equal(result.archive.X, X[moocore.is_nondominated([*map(tradeoff, X)])])
-    assert algorithm == "auto" or len(result.population) == min(pop_size, max_evals)
+    assert get_algorithm(algorithm).self_sizing or len(result.population) == min(pop_size, max_evals)
     assert np.array_equal(result.population.X, X[result.population.ids])
 
 
 @every_algorithm
 def test_a_checkpoint_sees_what_a_run_of_that_budget_returns(algorithm):
-    budgets, seen = [3, 9, 20, 55, 57, 5000], []
+    budgets, seen = [3, 9, 20, 55, 57, affordable(algorithm, 5000)], []
 
     def compare(result):
         seen.append(result.n_evals)
         assert_same(result, pc.optimize(DTLZ, Z, algorithm, pop_size=20, max_evals=seen[-1]))
 
     pc.optimize(
-        DTLZ, Z, algorithm, pop_size=20, max_evals=5000, checkpoints=budgets, callback=compare
+        DTLZ, Z, algorithm, pop_size=20, max_evals=budgets[-1], checkpoints=budgets, callback=compare
     )
     assert seen == budgets
 
@@ -91,6 +97,7 @@ def test_a_checkpoint_sees_what_a_run_of_that_budget_returns(algorithm):
 @every_algorithm
 def test_maximize_mirrors_the_search(algorithm):
     signs, options = np.array([1, -1, -1]), {"algorithm": algorithm, "bounds": BOX, **SMALL}
+    options["max_evals"] = affordable(algorithm, 333)
     plain = pc.optimize(DTLZ.evaluate, Z, **options)
     mirrored = pc.optimize(
         lambda x: DTLZ.evaluate(x) * signs, Z * signs, maximize=signs < 0, **options
@@ -102,8 +109,9 @@ def test_maximize_mirrors_the_search(algorithm):
 @every_algorithm
 def test_normalize_makes_units_irrelevant(algorithm):
     units, results = np.array([1, 2.0**20, 2.0**-10]), []
+    small = SMALL | {"max_evals": affordable(algorithm, 333)}
     for unit in (units, 1):
-        optimizer = pc.Optimizer(BOX, np.array(Z) * unit, algorithm, normalize=True, **SMALL)
+        optimizer = pc.Optimizer(BOX, np.array(Z) * unit, algorithm, normalize=True, **small)
         while not optimizer.done:
             optimizer.tell(DTLZ.evaluate(optimizer.ask()) * unit)
         results.append(optimizer.result.select(5).X)
@@ -143,9 +151,12 @@ def test_violation_leads_the_search_into_a_small_feasible_region(algorithm):
     def outside(x):
         return [abs(x[0] - 0.5) - 0.01, 0.98 - x[1]]
 
-    options = {"algorithm": algorithm, "bounds": [(0, 1)] * 2, "pop_size": 20, "max_evals": 1500}
+    options = {"algorithm": algorithm, "bounds": [(0, 1)] * 2, "pop_size": 20}
+    options["max_evals"] = affordable(algorithm, 1500)
     result = pc.optimize(tradeoff, [0, 0], constraints=outside, **options)
-    assert not result.population.CV.any()
+    # Where the population grows or is all that was evaluated, it takes in infeasible rows.
+    least_share = 0.5 if get_algorithm(algorithm).self_sizing else 1
+    assert (result.population.CV == 0).mean() >= least_share
     assert np.max([outside(x) for x in result.archive.X]) <= 0
     paired = pc.optimize(lambda x: (tradeoff(x), outside(x)), [0, 0], constraints=True, **options)
     assert_same(result, paired)
@@ -173,7 +184,7 @@ def test_pymoos_engineering_problems(algorithm, problem):
 def test_failed_evaluations_are_spent_infeasible_and_warned_of_once(algorithm, failure):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        warnings.filterwarnings("ignore", "auto sizes")
+        warnings.filterwarnings("ignore", ".* sizes its own")
         result = pc.optimize(
             lambda x: failure if x[0] < 0.7 else tradeoff(x),
             [0, 1],

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import pytest
 
-from prefcore._workers import Failure
+from prefcore._workers.failures import Failure
 from prefcore.study import Plan, lookup
 from prefcore.study.users_code import jobs, watching
 

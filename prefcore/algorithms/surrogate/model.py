@@ -1,4 +1,4 @@
-"""A Gaussian process (Rasmussen and Williams, 2006) for one objective or constraint.
+"""A Gaussian process for one objective or constraint.
 
 Its kernel is a sum of three: a Matérn 5/2 with a length for each variable, a parabola in each
 variable, and noise. The parabolas carry a trend beyond the data, and the noise lets the model pass

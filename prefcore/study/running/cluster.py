@@ -10,7 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from prefcore._workers import Processes
+from prefcore._workers.processes import Processes
 from prefcore.study.running.progress import say
 from prefcore.study.users_code.files import UsersFiles
 from prefcore.study.users_code.jobs import Job, Outcomes, checked, new_processes, received

@@ -9,12 +9,15 @@ from prefcore.study.planning.cells import Task
 from prefcore.study.planning.variants import has_weights
 from prefcore.study.problems.probing import OwnProblem
 
+_SURROGATE_MICROSECONDS = 5000
+
 
 def estimated_seconds(task: Task) -> float:
     """Estimate a task's time on one core, from microseconds fitted to runs of the paper's plan."""
     setup = task.setup
     evaluations = max(measure.evaluations for measure in task.measures)
     search = evaluations * (0.15 + 0.2 * setup.n_obj + 0.0007 * setup.pop_size)
+    search += evaluations * _SURROGATE_MICROSECONDS * (setup.algorithm == "surrogate")
     sets = {(each.rule.key, *each[1:3]): each.rule.options for each in task.measures}
     selections = sum(
         0.0006 * each.get("k", 0) * each.get("iterations", 0) for each in sets.values()

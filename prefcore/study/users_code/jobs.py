@@ -12,7 +12,8 @@ from functools import cache, partial
 from typing import IO, Any
 
 from prefcore._inputs.warnings import warn
-from prefcore._workers import Failure, Processes
+from prefcore._workers.failures import Failure
+from prefcore._workers.processes import Processes
 from prefcore.study.lookup import look_in
 from prefcore.study.users_code.files import UsersFiles
 from prefcore.study.users_code.watching import watch

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from prefcore._workers import Processes
+from prefcore._workers.processes import Processes
 from prefcore.study import lookup
 from prefcore.study.identity import canonical
 from prefcore.study.users_code.files import UsersFiles, files_read
