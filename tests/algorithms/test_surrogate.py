@@ -15,7 +15,9 @@ from prefcore.algorithms.surrogate import memory
 from prefcore.algorithms.surrogate.model import Model, Posterior
 from prefcore.algorithms.surrogate.proposals import Goal, propose
 
-pytestmark = pytest.mark.filterwarnings("ignore:An evaluation returned NaN")
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore:An evaluation returned NaN", "ignore::prefcore.ScaleWarning"
+)
 # The front is the line between two centers, both far from the middle of the bounds.
 A, B = np.array([0.2, 0.8, 0.3, 0.9]), np.array([0.8, 0.9, 0.1, 0.7])
 TASK = {"ref_point": [0.2, 0.2], "bounds": [(0, 1)] * 4, "max_evals": 80, "k": 5, "history": True}
@@ -56,7 +58,7 @@ def test_it_needs_far_fewer_evaluations_than_auto():
     assert 10 * error(solve()) < error(solve(algorithm="auto"))
 
 
-@pytest.mark.parametrize("failed", [np.nan, (1e10, 1e10), (0.0, 1e30), (99, 99)])
+@pytest.mark.parametrize("failed", [np.nan, (1e10, 1e10), (0.0, 1e30), (99, 99), (1.7e308, 1.7e308)])
 @pytest.mark.parametrize("edge", [0.3, 0.75])  # the second leaves the first sample little
 def test_it_keeps_away_from_failures_and_penalties(failed, edge):
     result = solve(lambda x: failed if x[1] < edge else bowls(x))

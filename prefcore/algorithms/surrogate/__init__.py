@@ -51,6 +51,7 @@ def _batch_size(state: State, is_first: bool) -> int:
     return -(-n_first // size) * size if is_first else size
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def propose(state: State, seen: Evaluations, whole: list[int]) -> tuple[Evaluations, np.ndarray]:
     """Put the free variables in the unit cube, and return what to keep and what to evaluate."""
     from prefcore.algorithms.surrogate import memory, proposals
@@ -86,6 +87,7 @@ def on_grid(grain: np.ndarray, X: np.ndarray, random: np.random.Generator) -> np
     return np.where(grain > 0, (cells + 0.5) / n_cells, X)
 
 
+@np.errstate(over="ignore", invalid="ignore")  # a penalty may be the largest number there is
 def survive(state: State, n_children: int) -> None:
     """Keep the evaluations that are nearest to a reference point. The search does not need them."""
     count = state.counts[N_PARENTS] + n_children
