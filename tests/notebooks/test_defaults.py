@@ -50,16 +50,19 @@ def test_the_report_computes_what_the_library_does(run, library):
     assert set(page["off"]["cause"]) == {"chance", "the search", "shifted values", "not explained"}
 
 
-def test_the_readme_repeats_what_the_chapter_on_auto_computes(run):
-    page = run("auto")
+def test_the_readme_repeats_what_the_chapter_on_the_surrogate_computes(run):
+    page = run("surrogate")
     readme = " ".join((Path(__file__).parents[2] / "README.md").read_text("utf-8").split())
-    curve, untouched = page["curves"]["auto"], page["on_others"]["untouched"]
-    means = page["over_instances"](untouched)
-    assert f"has {curve[10_000]:.2f} times the error" in readme
-    assert f"{curve[50_000]:.2f} times after 50,000" in readme
-    assert f"On {len(untouched) // len(means)} instances" in readme
-    assert f"{means.min():.2f} to {means.max():.2f} times that" in readme
-    assert f"{untouched.max():.1f} times at worst" in readme
+    for row, problems in ((page["in_hindsight"], "problems"), (page["aside"], "COCO functions")):
+        assert (
+            f"on {row['problems']:.0f} {problems} that it was not tuned on, has {row['mean']:.2f} times"
+        ) in readme
+        assert f"{row['low']:.2f} to {row['high']:.2f}, and {row['worst']:.1f} at worst" in readme
+
+
+def test_the_chapter_on_the_surrogate_follows_its_scores(run):
+    handicap = 'outside_scores().eval("igd_plus = igd_plus * (1 + 9 * (method == \'surrogate\'))")'
+    assert run("surrogate", edit=("outside_scores()", handicap)).opening.startswith("It is not clear")
 
 
 @pytest.mark.parametrize(
