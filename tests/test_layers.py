@@ -16,7 +16,7 @@ TREES = {
     for path in PACKAGE.rglob("*.py")
     if not {"_retired", "results"} & set(path.relative_to(PACKAGE).parts)
 }
-EDGES = "plots tables pages report pymoo optuna _optuna_space cli notebook __main__"
+EDGES = "plots tables pages report pymoo optuna cli notebook __main__"
 # Each layer imports only from itself and the earlier ones. Whatever is not named is in the first.
 LAYERS = {
     "prefcore": [

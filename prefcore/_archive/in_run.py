@@ -1,4 +1,4 @@
-"""The archive inside the file that a search keeps. `_search/resume_file.py` has the rest of it."""
+"""The archive inside the file that a search keeps. `_search/saving/` has the rest of it."""
 
 import io
 import json

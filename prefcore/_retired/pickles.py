@@ -8,7 +8,7 @@ import numpy as np
 
 from prefcore import Archive, Optimizer, Result
 from prefcore._search.outcomes import OutcomeChecks
-from prefcore._search.resume_file import from_description, reopen
+from prefcore._search.saving.resume_file import from_description, reopen
 from prefcore._search.search import Search
 from prefcore._search.settings import SearchSettings
 from prefcore.algorithms import Algorithm

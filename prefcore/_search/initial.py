@@ -10,7 +10,7 @@ import numpy as np
 from prefcore._inputs.checks import as_floats, require_finite
 from prefcore._inputs.names import Names
 from prefcore._search.result import Result
-from prefcore._search.resume_file import read_initial
+from prefcore._search.saving.resume_file import read_initial
 from prefcore._search.search import Search
 from prefcore._search.settings import SearchSettings
 from prefcore.algorithms.state import N_EVALS

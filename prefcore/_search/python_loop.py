@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from prefcore._inputs.warnings import warn
-from prefcore._search.autosave import Saver
+from prefcore._search.saving.autosave import Saver
 from prefcore._search.policy import Policy
 from prefcore._search.progress import Report
 from prefcore._search.search import Search

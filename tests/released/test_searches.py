@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import prefcore as pc
-from prefcore._search import resume_file
+from prefcore._search.saving import resume_file
 from prefcore.algorithms import PAPER_ALGORITHMS, get_algorithm
 from prefcore.algorithms.auto.memory import views
 

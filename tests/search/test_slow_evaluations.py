@@ -17,7 +17,7 @@ from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
 import prefcore as pc
-from prefcore._search import resume_file
+from prefcore._search.saving import resume_file
 from prefcore.algorithms import ALGORITHM_NAMES, Algorithm, Option, get_algorithm
 
 BOUNDS, WISH = [(0, 1), (0, 4), (-2, 2)], [0.3, -0.5]

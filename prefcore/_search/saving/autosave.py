@@ -8,7 +8,7 @@ from time import monotonic
 from typing import Self
 
 from prefcore._inputs.warnings import warn
-from prefcore._search import resume_file
+from prefcore._search.saving import resume_file
 from prefcore._search.search import Search
 from prefcore._storage import PathLike
 

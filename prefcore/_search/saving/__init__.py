@@ -1,0 +1,1 @@
+"""Keep a search in a file, and go on from it."""
