@@ -1,7 +1,9 @@
 """Evaluate a search's batches from Python: here or on workers, and with the progress in a file."""
 
+import operator
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, nullcontext
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -39,7 +41,7 @@ class PythonLoop(ExitStack):
         super().__init__()
         self.search, self.objectives, self.report = search, objectives, report
         self._policy, self._saver, self._skipped = policy, saver, policy.skipped
-        self._changing: Callable[[], Any] = saver.changing if saver else nullcontext
+        self._changing: Callable[[Any], Any] = saver.changing if saver else operator.call
         self._note: Any = search.note_table if objectives.vectorized else search.note_row
         self._workers: Workers | None = None
         self._first_skipped: tuple[Any, Failure] | None = None
@@ -57,8 +59,7 @@ class PythonLoop(ExitStack):
     def turn(self) -> None:
         """Evaluate what is left of a batch, and tell the algorithm."""
         search = self.search
-        with self._changing():
-            rows = search.unfinished()
+        rows = self._changing(search.unfinished)
         parts: Sequence[Any] = self._tables(rows) if self.objectives.vectorized else rows
         while parts:
             parts = self._on_workers(self._workers, parts) if self._workers else self._here(parts)
@@ -67,8 +68,7 @@ class PythonLoop(ExitStack):
         # The file must have the last batch as it is now, for a larger budget to complete it.
         if self._saver and search.until_next_duty <= len(search.X):
             self._saver.save()
-        with self._changing():
-            search.close()
+        self._changing(search.close)
 
     def name_point(self, error: BaseException, X: np.ndarray) -> None:
         error.add_note(f"prefcore: this happened at {self._point(X)}.")
@@ -147,8 +147,7 @@ class PythonLoop(ExitStack):
         if search.n_given and len(rows) < _FEWEST_TELLING_FAILURES:
             return
         if all(outcome and outcome[1] == np.inf for outcome in search.outcomes[first : rows.stop]):
-            with self._changing():
-                search.forget(rows)
+            self._changing(partial(search.forget, rows))
             self._finished(0)
             remedy = (
                 f'All {len(rows)} evaluations of the first batch failed, so on_error="skip" does '

@@ -2,10 +2,10 @@
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable
 from contextlib import contextmanager
 from time import monotonic
-from typing import Self
+from typing import Any, Self
 
 from prefcore._inputs.warnings import warn
 from prefcore._search.saving import resume_file
@@ -22,7 +22,7 @@ _PROMPT_SAVES = 3  # that outcome and the next ones, as another slow evaluation 
 class Saver:
     """In its ``with`` block, a thread saves new outcomes.
 
-    Any change to the search but a new outcome belongs in a `changing` block.
+    Any change to the search but a new outcome must be made through `changing`.
     """
 
     def __init__(self, path: PathLike, search: Search) -> None:
@@ -68,16 +68,16 @@ class Saver:
                 self._is_behind = True
                 raise
 
-    @contextmanager
-    def changing(self) -> Iterator[None]:
+    def changing(self, change: Callable[[], Any]) -> Any:
         """Keep the thread from saving half a change, also if the change is interrupted."""
         with self._lock:
             try:
-                yield
+                value = change()
             except BaseException:
                 self._is_behind = False
                 raise
         self._last_outcome = monotonic()
+        return value
 
     def _watch(self) -> None:
         while not self._stop.wait(_INTERVAL_SECONDS):
