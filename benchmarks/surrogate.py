@@ -15,11 +15,16 @@ STRETCH, BUDGET = 500, 3000
 def tpe_seconds() -> float:
     def objective(trial: optuna.Trial) -> list[float]:
         box = enumerate(zip(PROBLEM.lower, PROBLEM.upper, strict=True))
-        return PROBLEM.evaluate([[trial.suggest_float(f"x{j}", *ends) for j, ends in box]])[0].tolist()
+        return PROBLEM.evaluate([[trial.suggest_float(f"x{j}", *ends) for j, ends in box]])[
+            0
+        ].tolist()
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     sampler = optuna.samplers.TPESampler(seed=0)
-    study, start = optuna.create_study(directions=["minimize"] * 2, sampler=sampler), time.process_time()
+    study, start = (
+        optuna.create_study(directions=["minimize"] * 2, sampler=sampler),
+        time.process_time(),
+    )
     study.optimize(objective, n_trials=STRETCH)
     return (time.process_time() - start) / STRETCH
 

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
-from prefcore.optuna._space import Space
 from prefcore.optuna import ReferencePointSampler, select
+from prefcore.optuna._space import Space
 
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
 WISH = [-0.4, 0.4]

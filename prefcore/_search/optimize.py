@@ -12,16 +12,16 @@ from numpy.typing import ArrayLike
 from prefcore._inputs.checks import as_count, as_flag
 from prefcore._inputs.names import PerObjective
 from prefcore._inputs.warnings import OutcomeWarning, warn
-from prefcore._search.saving import resume_file
-from prefcore._search.saving.autosave import Saver
 from prefcore._search.compiled_loop import run_compiled
 from prefcore._search.initial import earlier_work, start_from
-from prefcore._search.saving.lock import locked
 from prefcore._search.policy import Policy, as_policy
 from prefcore._search.progress import progress_bar
 from prefcore._search.python_loop import PythonLoop
 from prefcore._search.recheck import rechecked
 from prefcore._search.result import Result
+from prefcore._search.saving import resume_file
+from prefcore._search.saving.autosave import Saver
+from prefcore._search.saving.lock import locked
 from prefcore._search.search import Search
 from prefcore._search.settings import NO_HISTORY, POP_SIZE, Default, SearchSettings, own_options
 from prefcore.algorithms import Algorithm, get_algorithm

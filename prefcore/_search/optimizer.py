@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from prefcore._inputs.checks import as_flag
 from prefcore._inputs.names import PerObjective
 from prefcore._inputs.warnings import warn
-from prefcore._search.saving import resume_file
 from prefcore._search.initial import earlier_work, start_from
-from prefcore._search.saving.lock import locked
 from prefcore._search.recheck import warn_of_trust
 from prefcore._search.result import Result
+from prefcore._search.saving import resume_file
+from prefcore._search.saving.lock import locked
 from prefcore._search.search import Search
 from prefcore._search.settings import NO_HISTORY, POP_SIZE, Default, SearchSettings, own_options
 from prefcore._storage import VersionedPickle

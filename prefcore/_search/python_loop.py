@@ -2,16 +2,16 @@
 
 import operator
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing, nullcontext
+from contextlib import ExitStack, closing
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from prefcore._inputs.warnings import warn
-from prefcore._search.saving.autosave import Saver
 from prefcore._search.policy import Policy
 from prefcore._search.progress import Report
+from prefcore._search.saving.autosave import Saver
 from prefcore._search.search import Search
 from prefcore._workers.failures import Failure, raised
 from prefcore.algorithms.auto.sizes import BATCH

@@ -24,10 +24,10 @@ from prefcore import selection
 from prefcore._inputs.checks import as_count, as_ref_points
 from prefcore._inputs.names import PerObjective, in_order, names_in
 from prefcore._inputs.units import as_units
-from prefcore.optuna._space import Space
 from prefcore.algorithms.evaluations import Evaluations
 from prefcore.algorithms.surrogate import memory, warn_of_size
 from prefcore.algorithms.surrogate.proposals import Goal, propose
+from prefcore.optuna._space import Space
 
 __all__ = ["ReferencePointSampler", "select"]
 

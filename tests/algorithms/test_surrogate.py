@@ -58,7 +58,9 @@ def test_it_needs_far_fewer_evaluations_than_auto():
     assert 10 * error(solve()) < error(solve(algorithm="auto"))
 
 
-@pytest.mark.parametrize("failed", [np.nan, (1e10, 1e10), (0.0, 1e30), (99, 99), (1.7e308, 1.7e308)])
+@pytest.mark.parametrize(
+    "failed", [np.nan, (1e10, 1e10), (0.0, 1e30), (99, 99), (1.7e308, 1.7e308)]
+)
 @pytest.mark.parametrize("edge", [0.3, 0.75])  # the second leaves the first sample little
 def test_it_keeps_away_from_failures_and_penalties(failed, edge):
     result = solve(lambda x: failed if x[1] < edge else bowls(x))

@@ -54,15 +54,16 @@ def test_the_readme_repeats_what_the_chapter_on_the_surrogate_computes(run):
     page = run("surrogate")
     readme = " ".join((Path(__file__).parents[2] / "README.md").read_text("utf-8").split())
     for row, problems in ((page["in_hindsight"], "problems"), (page["aside"], "COCO functions")):
-        assert (
-            f"on {row['problems']:.0f} {problems} that it was not tuned on, has {row['mean']:.2f} times"
-        ) in readme
+        count = f"{row['problems']:.0f} {problems}"
+        assert f"on {count} that it was not tuned on, has {row['mean']:.2f} times" in readme
         assert f"{row['low']:.2f} to {row['high']:.2f}, and {row['worst']:.1f} at worst" in readme
 
 
 def test_the_chapter_on_the_surrogate_follows_its_scores(run):
-    handicap = 'outside_scores().eval("igd_plus = igd_plus * (1 + 9 * (method == \'surrogate\'))")'
-    assert run("surrogate", edit=("outside_scores()", handicap)).opening.startswith("It is not clear")
+    handicap = "outside_scores().eval(\"igd_plus = igd_plus * (1 + 9 * (method == 'surrogate'))\")"
+    assert run("surrogate", edit=("outside_scores()", handicap)).opening.startswith(
+        "It is not clear"
+    )
 
 
 @pytest.mark.parametrize(

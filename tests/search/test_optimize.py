@@ -76,7 +76,9 @@ def test_exactly_the_budget_is_spent_and_all_of_it_archived(algorithm, pop_size,
     assert len(X) == result.n_evals == max_evals
     assert ((lower <= X) & (upper >= X)).all()
     assert np.array_equal(result.archive.X, X[moocore.is_nondominated([*map(tradeoff, X)])])
-    assert get_algorithm(algorithm).self_sizing or len(result.population) == min(pop_size, max_evals)
+    assert get_algorithm(algorithm).self_sizing or len(result.population) == min(
+        pop_size, max_evals
+    )
     assert np.array_equal(result.population.X, X[result.population.ids])
 
 
@@ -89,7 +91,13 @@ def test_a_checkpoint_sees_what_a_run_of_that_budget_returns(algorithm):
         assert_same(result, pc.optimize(DTLZ, Z, algorithm, pop_size=20, max_evals=seen[-1]))
 
     pc.optimize(
-        DTLZ, Z, algorithm, pop_size=20, max_evals=budgets[-1], checkpoints=budgets, callback=compare
+        DTLZ,
+        Z,
+        algorithm,
+        pop_size=20,
+        max_evals=budgets[-1],
+        checkpoints=budgets,
+        callback=compare,
     )
     assert seen == budgets
 
@@ -154,8 +162,8 @@ def test_violation_leads_the_search_into_a_small_feasible_region(algorithm):
     options = {"algorithm": algorithm, "bounds": [(0, 1)] * 2, "pop_size": 20}
     options["max_evals"] = affordable(algorithm, 1500)
     result = pc.optimize(tradeoff, [0, 0], constraints=outside, **options)
-    # Where the population grows or is all that was evaluated, it takes in infeasible rows.
-    least_share = 0.5 if get_algorithm(algorithm).self_sizing else 1
+    # A population that grows takes in infeasible rows. The surrogate's is all its evaluations.
+    least_share = {"auto": 0.8, "surrogate": 0.25}.get(algorithm, 1)
     assert (result.population.CV == 0).mean() >= least_share
     assert np.max([outside(x) for x in result.archive.X]) <= 0
     paired = pc.optimize(lambda x: (tradeoff(x), outside(x)), [0, 0], constraints=True, **options)

@@ -46,7 +46,7 @@ def test_a_selection_takes_the_units_of_the_search_unless_it_is_given_others():
 
 def test_ask_and_tell_takes_a_scale():
     bounds = np.column_stack([PLAIN.lower, PLAIN.upper])
-    optimizer = pc.Optimizer(bounds, Z * UNITS, "PBEA", pop_size=12, max_evals=60 if algorithm == "surrogate" else 360, scale=UNITS)
+    optimizer = pc.Optimizer(bounds, Z * UNITS, "PBEA", pop_size=12, max_evals=360, scale=UNITS)
     while not optimizer.done:
         optimizer.tell(PLAIN.evaluate(optimizer.ask()) * UNITS)
     np.testing.assert_array_equal(optimizer.result.archive.X, search(1).archive.X)

@@ -3,7 +3,6 @@
 import os
 import threading
 from collections.abc import Callable
-from contextlib import contextmanager
 from time import monotonic
 from typing import Any, Self
 
