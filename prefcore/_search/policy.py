@@ -45,7 +45,7 @@ def as_policy(workers: Any, timeout: Any, on_error: Any) -> Policy:
     if timeout is not None and (timeout := as_number(timeout, "timeout")) == 0:
         raise ValueError("timeout must be above 0 seconds. For no limit, leave it out.")
     if workers == -1:
-        from loky import cpu_count
+        from joblib import cpu_count
 
         workers = cpu_count()
     n_workers = 1 if workers is None else as_count(workers, "workers")

@@ -1,10 +1,12 @@
 """Choose the workers, and use threads or a cluster where ``joblib.parallel_config`` names them."""
 
-import sys
 import uuid
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import Any, Self
+
+import joblib
+from joblib import parallel
 
 from prefcore._workers import failures, remote
 from prefcore._workers.cluster import Cluster
@@ -17,8 +19,6 @@ class Backend:
     """The workers of joblib's active backend, with the interface of `Processes`."""
 
     def __init__(self, function: Callable[[Any], Any], count: int, shares_memory: bool) -> None:
-        import joblib
-
         self._parallel = joblib.Parallel(
             count, batch_size=1, pre_dispatch="n_jobs", return_as="generator_unordered"
         )
@@ -38,8 +38,6 @@ class Backend:
 
     def outcomes(self, arguments: Sequence[Any], keep_going: bool = False) -> Outcomes:
         """Yield outcomes as they finish. A `Failure` calls `wind_down`, unless `keep_going`."""
-        import joblib
-
         self._has_stopped = False
         calls = (
             joblib.delayed(_numbered(number))(*self._call, argument)
@@ -63,10 +61,6 @@ Workers = Processes | Backend | Cluster
 
 def choose_workers(function: Callable[[Any], Any], count: int, timeout: float | None) -> Workers:
     """Return new processes, unless ``joblib.parallel_config`` asks for something else."""
-    if "joblib" not in sys.modules:
-        return Processes(function, count, timeout)
-    from joblib import parallel
-
     backend, _ = parallel.get_active_backend()
     is_local = isinstance(backend, parallel.LokyBackend | parallel.MultiprocessingBackend)
     # Within a task of its own, joblib turns to threads without being asked.

@@ -1,8 +1,8 @@
 """Workers that are new processes on this machine, each with a pipe of its own.
 
-loky starts them, since it does not run a user's script again as multiprocessing would. The pools
-of loky and Pebble do not serve: one death breaks all of the first, and the second waits for ever
-for a worker that exits with status 0, as Fortran's STOP does.
+joblib's loky starts them, since it does not run a user's script again as multiprocessing would.
+The pools of loky and Pebble do not serve: one death breaks all of the first, and the second waits
+for ever for a worker that exits with status 0, as Fortran's STOP does.
 """
 
 import math
@@ -19,15 +19,15 @@ from time import monotonic
 from typing import Any, Self
 
 import cloudpickle
-import loky
-from loky.backend import get_context
+from joblib import cpu_count
+from joblib.externals.loky.backend import get_context
 
 from prefcore._inputs.warnings import warn
 from prefcore._workers import failures, remote
 from prefcore._workers.edits import edited
 from prefcore._workers.failures import Failure
 from prefcore._workers.programs import Guard, Marks, end_programs
-from prefcore._workers.sending import pickled
+from prefcore._workers.sending import AsCode, pickled
 
 # The number of each argument, with the function's value or a `Failure`.
 Outcomes = Generator[tuple[int, Any], None, None]
@@ -49,7 +49,7 @@ class Processes:
         self._waiting: deque[tuple[int, Any]] = deque()
         self._edited: set[str] = set()
         self._may_be_edited = True
-        share = str(max(loky.cpu_count() // count, 1))
+        share = str(max(cpu_count() // count, 1))
         limits = [f"{pool}_NUM_THREADS" for pool in _THREAD_POOLS] + ["VECLIB_MAXIMUM_THREADS"]
         # One worker is there for the time limit, and has the machine to itself.
         self._environment = {name: share for name in limits if count > 1 and name not in os.environ}
@@ -162,7 +162,7 @@ class _Worker:
         self.connection, theirs = context.Pipe()
         path = [entry or os.getcwd() for entry in sys.path]
         self.process = context.Process(
-            target=remote.serve, args=(theirs, path), env=environment | {self.mark: "1"}
+            target=AsCode(remote.serve), args=(theirs, path), env=environment | {self.mark: "1"}
         )
         with theirs, _deaf_to_ctrl_c():
             self.process.start()

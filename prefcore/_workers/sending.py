@@ -2,6 +2,7 @@
 
 import io
 import marshal
+import pickle
 from collections.abc import Callable
 from types import CodeType
 from typing import Any
@@ -26,3 +27,13 @@ def pickled(function: Callable[[Any], Any]) -> bytes:
             'connections inside it, or use threads: joblib.parallel_config(backend="threading").'
         ) from error
     return content.getvalue()
+
+
+class AsCode:
+    """Is unpickled as its function, whichever pickler sends it."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickle.loads, (pickled(self._function),)

@@ -103,7 +103,7 @@ def _hear(event: str, arguments: tuple[Any, ...]) -> None:
         name, compiled_file = arguments[:2]
         if compiled_file and name.partition(".")[0] not in _IN_SIGHT:
             watch.saw_all = False
-    elif event in _OUT_OF_SIGHT:
+    elif event in _OUT_OF_SIGHT and arguments[:1] != ("lscpu",):  # which NumPy 2.0 runs on import
         watch.saw_all = False
 
 
