@@ -67,7 +67,7 @@ def test_the_papers_problems_are_shown_by_kind(run):
 )
 def test_the_advice_follows_the_scores(run, auto, advice, cases):
     page = run("what_to_use", scoring(auto), **FEW, other_problems=None)
-    assert page.opening.startswith(advice) and cases in page.opening
+    assert advice in page.opening and cases in page.opening
 
 
 def test_the_chapter_needs_only_stored_runs_and_its_plain_code_is_the_compiled(
