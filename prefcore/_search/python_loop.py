@@ -103,7 +103,7 @@ class PythonLoop(ExitStack):
         """Do the same. After an error, the evaluations in flight finish and are kept."""
         self._warn_of_idle_workers()
         X, again, errors = self.search.X.copy(), [], {}
-        with closing(workers.outcomes([X[part] for part in parts], keep_going=True)) as outcomes:
+        with closing(workers.outcomes([X[part] for part in parts])) as outcomes:
             for number, outcome in outcomes:
                 part = parts[number]
                 if not isinstance(outcome, Failure):

@@ -35,7 +35,7 @@ def rechecked(
             outcomes: Any = enumerate(attempt(objectives.constraints_alone, x) for x in arguments)
         else:
             workers: Any = stack.enter_context(policy.workers(objectives.constraints_alone))
-            outcomes = workers.outcomes(arguments, keep_going=True)
+            outcomes = workers.outcomes(arguments)
         for number, G in outcomes:
             count = len(parts[number])
             if not isinstance(G, Failure):

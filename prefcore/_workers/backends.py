@@ -10,7 +10,6 @@ from joblib import parallel
 
 from prefcore._workers import failures, remote
 from prefcore._workers.cluster import Cluster
-from prefcore._workers.failures import Failure
 from prefcore._workers.processes import Outcomes, Processes
 from prefcore._workers.sending import pickled
 
@@ -36,8 +35,8 @@ class Backend:
     def __exit__(self, *error: Any) -> None:
         self._parallel.__exit__(*error)
 
-    def outcomes(self, arguments: Sequence[Any], keep_going: bool = False) -> Outcomes:
-        """Yield outcomes as they finish. A `Failure` calls `wind_down`, unless `keep_going`."""
+    def outcomes(self, arguments: Sequence[Any]) -> Outcomes:
+        """Yield outcomes as they finish."""
         self._has_stopped = False
         calls = (
             joblib.delayed(_numbered(number))(*self._call, argument)
@@ -46,10 +45,7 @@ class Backend:
         )
         with closing(self._parallel(calls)) as replies:
             for number, reply in replies:
-                outcome = reply if self._shares_memory else failures.unpacked(reply)
-                if isinstance(outcome, Failure) and not keep_going:
-                    self.wind_down()
-                yield number, outcome
+                yield number, reply if self._shares_memory else failures.unpacked(reply)
 
     def wind_down(self) -> None:
         """Start no call but the few that joblib has queued. Their outcomes still come."""

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any, Self
 
 from prefcore._workers import failures, remote
-from prefcore._workers.failures import Failure
 from prefcore._workers.processes import Outcomes
 from prefcore._workers.sending import pickled
 
@@ -30,15 +29,11 @@ class Cluster:
     def __exit__(self, *_: object) -> None:
         self._function.cancel()
 
-    def outcomes(self, arguments: Sequence[Any], keep_going: bool = False) -> Outcomes:
-        """Yield outcomes as they finish. A `Failure` calls `wind_down`, unless `keep_going`."""
-        for number, outcome in self._with_blame(arguments):
-            if isinstance(outcome, Failure) and not keep_going:
-                self.wind_down()
-            yield number, outcome
+    def outcomes(self, arguments: Sequence[Any]) -> Outcomes:
+        """Yield outcomes as they finish.
 
-    def _with_blame(self, arguments: Sequence[Any]) -> Outcomes:
-        """Dask blames a death on all calls that the worker had. Try those again, one at a time."""
+        Dask blames a death on all calls that the worker had, so those are tried again one by one.
+        """
         self._waiting, suspects = deque(enumerate(arguments)), []
         room = max(self._count, sum(self._client.nthreads().values()))
         for number, outcome in self._shared(room):

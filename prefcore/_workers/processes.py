@@ -70,8 +70,8 @@ class Processes:
             if self._guard:
                 self._guard.dismiss()
 
-    def outcomes(self, arguments: Sequence[Any], keep_going: bool = False) -> Outcomes:
-        """Yield outcomes as they finish. A `Failure` calls `wind_down`, unless `keep_going`."""
+    def outcomes(self, arguments: Sequence[Any]) -> Outcomes:
+        """Yield outcomes as they finish."""
         waiting = self._waiting = deque(enumerate(arguments))
         self._end([worker for worker in self._workers if worker.is_busy or worker.is_dead])
         while waiting or any(worker.is_busy for worker in self._workers):
@@ -83,8 +83,6 @@ class Processes:
                 number, outcome = worker.number, self._outcome_of(worker)
                 if number is not None:
                     yield number, outcome
-                    if isinstance(outcome, Failure) and not keep_going:
-                        self.wind_down()
                 elif not worker.has_loaded:
                     self._note_loading(worker, outcome)
 

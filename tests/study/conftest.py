@@ -158,6 +158,7 @@ class Pretended:
         vars(watching.watch).update(vars(watching.Watch()))
 
     def outcomes(self, sent):
+        self.has_wound_down = False
         for number, job in enumerate(sent):
             try:
                 outcome = job()
@@ -165,8 +166,11 @@ class Pretended:
                 outcome = Failure("raised", error)
             watching.watch.is_on = False
             yield number, outcome
-            if isinstance(outcome, Failure):
+            if self.has_wound_down:
                 return
+
+    def wind_down(self):
+        self.has_wound_down = True
 
 
 def pretend_processes(folder, monkeypatch):

@@ -101,6 +101,7 @@ def _shared(processes: Processes, files: UsersFiles | None, jobs: Sequence[Job])
     for number, outcome in processes.outcomes([checked(job, files) for job in jobs]):
         if isinstance(outcome, Failure):
             failures.append((outcome, jobs[number]))
+            processes.wind_down()
         else:
             yield number, received(outcome, jobs[number])
     if failures:
