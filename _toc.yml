@@ -21,18 +21,25 @@ parts:
           - file: notebooks/supplement_1_sets
           - file: notebooks/supplement_2_population
           - file: notebooks/supplement_3_radius
+          - file: notebooks/differing_means
+      - file: notebooks/results_map
   - caption: Beyond the paper
     chapters:
-      - file: notebooks/beyond_settings
-      - file: notebooks/beyond_real_problems
-      - file: notebooks/beyond_irregular
-      - file: notebooks/beyond_several_points
-      - file: notebooks/beyond_selection
-      - file: notebooks/beyond_indicators
-      - file: notebooks/beyond_regions
-      - file: notebooks/auto
-      - file: notebooks/surrogate
+      - file: book/elsewhere
+        sections:
+          - file: notebooks/beyond_indicators
+          - file: notebooks/beyond_settings
+          - file: notebooks/beyond_irregular
+          - file: notebooks/beyond_real_problems
+      - file: book/picking
+        sections:
+          - file: notebooks/beyond_selection
+          - file: notebooks/beyond_regions
+          - file: notebooks/beyond_several_points
       - file: notebooks/what_to_use
+        sections:
+          - file: notebooks/surrogate
+          - file: notebooks/auto
   - caption: How to
     chapters:
       - file: book/select-from-file
@@ -44,7 +51,6 @@ parts:
       - file: book/rerun
       - file: notebooks/own_problem_study
       - file: book/studies
-      - file: book/study-problems
       - file: book/own-algorithm
       - file: book/teaching
   - caption: Reference
@@ -53,7 +59,6 @@ parts:
       - file: book/api-studies
       - file: book/options
       - file: book/file-formats
-      - file: book/study-format
       - file: notebooks/benchmarks
       - file: book/contributing
       - file: book/bibliography

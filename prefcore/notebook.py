@@ -29,6 +29,8 @@ __all__ = ["Opening", "as_list", "listing", "literal", "say", "setup", "show_fig
 
 # An underscore inside a word is no markup.
 _MARKUP = re.compile(r"[\\`*\[\]<>$&|~]|(?<![^\W_])_|_(?![^\W_])")
+# The book's build looks for this mark, and moves what has it up to the title.
+_OPENING = {"prefcore_opening": True}
 
 
 def setup() -> None:
@@ -73,12 +75,13 @@ def literal(text: object) -> str:
 
 
 class Opening:
-    """A place at the top of a notebook for its answer, which is only known at the end.
+    """A place at the top of a notebook for its answer and its figure, which are known only later.
 
     Examples
     --------
     >>> opening = Opening()  # in the first cell
     <IPython.core.display.Markdown object>
+    <IPython.core.display.HTML object>
     >>> opening.say("Yes, in 5 of 6 cases.")  # in the last
     <IPython.core.display.Markdown object>
     <IPython.core.display.Markdown object>
@@ -87,6 +90,8 @@ class Opening:
     def __init__(self) -> None:
         self._place = DisplayHandle()
         self._show(self._place.display, "*The answer appears here once all cells have run.*")
+        self._figure_place = DisplayHandle()
+        self._figure_place.display(HTML(""), metadata=_OPENING)
 
     def say(self, markdown: str, *, runs: int | None = None) -> None:
         """Put the answer, in Markdown, in that place and here, with a caution if `runs` are few."""
@@ -98,10 +103,13 @@ class Opening:
         self._show(self._place.update, markdown)
         say(markdown)
 
+    def show_figure(self, figure: Figure, caption: str, alt: str) -> None:
+        """Put a figure under the answer, and there alone. The arguments are `show_figure`'s."""
+        self._figure_place.update(_as_html(figure, caption, alt), metadata=_OPENING)
+
     @staticmethod
     def _show(how: Any, markdown: str) -> None:
-        # The book's build looks for this mark, and moves the answer up to the title.
-        how(Markdown(markdown), metadata={"prefcore_opening": True})
+        how(Markdown(markdown), metadata=_OPENING)
 
 
 def as_list(value: Any) -> list[Any]:
@@ -133,6 +141,10 @@ def show_figure(figure: Figure, caption: str, alt: str) -> None:
     >>> show_figure(figure, "Figure 1. Two axes.", alt="An empty plot.")
     <IPython.core.display.HTML object>
     """
+    display(_as_html(figure, caption, alt))
+
+
+def _as_html(figure: Figure, caption: str, alt: str) -> HTML:
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=150, bbox_inches="tight", facecolor="white")
     plt.close(figure)
@@ -142,7 +154,7 @@ def show_figure(figure: Figure, caption: str, alt: str) -> None:
     # It takes the focus so that a tap can enlarge it on a phone.
     attributes = f'alt="{escape(alt)}" width="{width}" tabindex="-1"'
     image = f'<div class="pc-zoom"><img src="data:image/png;base64,{data}" {attributes}></div>'
-    display(HTML(f'<figure class="pc-figure">{image}{caption_html(caption)}</figure>'))
+    return HTML(f'<figure class="pc-figure">{image}{caption_html(caption)}</figure>')
 
 
 def show_table(table: Any, caption: str, *, index: bool = True) -> None:

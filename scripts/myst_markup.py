@@ -24,8 +24,8 @@ def as_myst(markdown: str) -> str:
 
 
 def as_page(executed: nbformat.NotebookNode) -> nbformat.NotebookNode:
-    """Return a copy in MyST, with the answer from `prefcore.notebook.Opening` under its title."""
-    page = copy.deepcopy(executed)
+    """Return a copy in MyST, with what `prefcore.notebook.Opening` holds under its title."""
+    page, opening = copy.deepcopy(executed), {}
     for cell in page.cells:
         if cell.cell_type == "markdown":
             cell.source = as_myst(cell.source)
@@ -36,6 +36,9 @@ def as_page(executed: nbformat.NotebookNode) -> nbformat.NotebookNode:
         for output in cell.get("outputs", [])[:]:
             if output.get("metadata", {}).get("prefcore_opening"):
                 cell.outputs.remove(output)
-                title, _, rest = page.cells[0].source.partition("\n")
-                page.cells[0].source = f"{title}\n\n{output.data['text/markdown']}\n{rest}"
+                opening |= output.data
+    if opening:
+        title, _, rest = page.cells[0].source.partition("\n")
+        parts = [title, opening["text/markdown"], opening.get("text/html", ""), rest]
+        page.cells[0].source = "\n\n".join(parts)
     return page

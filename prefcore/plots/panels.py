@@ -17,6 +17,7 @@ from prefcore.plots.style import MARKERS, PALETTE, SET_COLORS, literal
 from prefcore.study import find_indicator
 from prefcore.study.problems.fronts import POOLED
 from prefcore.study.statistics.tidy import INSTANCE, SCORE
+from prefcore.tables.ratios import title_of
 
 
 def score_label(indicator: str = SCORE) -> str:
@@ -93,6 +94,13 @@ def instance_names(cells: pd.DataFrame) -> pd.Series:
     if "front" in cells:
         names = names.where(cells["front"] != POOLED, names + "\npooled front")
     return names
+
+
+def titles_of(cells: pd.DataFrame, column: str | None) -> pd.Series:
+    """Word a column's values, such as "2 objectives". Without a column, all are empty."""
+    if column is None:
+        return pd.Series("", cells.index)
+    return cells[column].map(lambda value: title_of(column, value))
 
 
 def require_one_row(cells: pd.DataFrame, keys: Sequence[str]) -> None:

@@ -1,9 +1,12 @@
 """Ratios of mean scores: to a baseline, and to the paper's printed values."""
 
 from textwrap import fill
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from prefcore.plots.panels import (
@@ -14,6 +17,7 @@ from prefcore.plots.panels import (
     require_one_row,
     score_label,
     series_styles,
+    titles_of,
 )
 from prefcore.plots.style import GRAY, LIGHT_GRAY, literal, styled
 from prefcore.study.statistics.samples import orientation
@@ -22,16 +26,40 @@ from prefcore.study.statistics.tidy import SCORE, indicator_of
 __all__ = ["plot_agreement", "plot_ratios"]
 
 
+class _Axis(NamedTuple):
+    """How to show a comparison. `ends` places and spells the values that no axis reaches."""
+
+    columns: list[str]
+    scale: str
+    level: int
+    relation: str
+    ends: dict[float, tuple[float, str]]
+
+
+_RATIOS = _Axis(
+    ["ratio", "low", "high"], "log", 1, "relative to", {0: (0.02, "0"), np.inf: (0.95, "∞")}
+)
+_DIFFERENCES = _Axis(
+    ["difference", "difference_low", "difference_high"],
+    "linear",
+    0,
+    "minus that of",
+    {-np.inf: (0.02, "−∞"), np.inf: (0.95, "∞")},
+)
+
+
 @styled()
 def plot_ratios(
     comparison: pd.DataFrame,
-    of: str,
+    of: str | None = None,
     panels: str | None = None,
     baseline: str = "the baseline",
     *,
     indicator: str = SCORE,
+    rows: str | None = None,
+    label: str | None = None,
 ) -> Figure:
-    """Draw each ratio to the baseline with its 95% interval, a line for each instance.
+    """Draw each ratio to the baseline as a dot with its 95% interval, all on one scale.
 
     A ratio of zero or infinity is written out at the side, since the axis is logarithmic. If a
     mean is negative, and so has no ratio, the figure shows differences instead.
@@ -39,15 +67,20 @@ def plot_ratios(
     Parameters
     ----------
     comparison : DataFrame
-        What `compare` returned. It may vary in `of`, `panels` and the instance.
-    of : str
-        The column that was compared.
+        What `compare` or `pool` returned, or any table with ``ratio``, ``low`` and ``high``. It
+        may vary in `of`, `panels` and `rows`.
+    of : str, optional
+        A column that gets a color for each value.
     panels : str, optional
         A column that gets a panel for each value.
     baseline : str
         The baseline's name, for the axis label.
     indicator : str
         The indicator behind the values, unless their column ``indicator`` names it.
+    rows : str, optional
+        A column that gets a line for each value. By default each problem instance gets one.
+    label : str, optional
+        The axis label, for ratios of anything but scores.
 
     Examples
     --------
@@ -57,50 +90,86 @@ def plot_ratios(
     ... )
     >>> plot_ratios(comparison, "algorithm").axes[0].get_xscale()
     'log'
+    >>> plot_ratios(comparison, panels="n_obj", rows="algorithm").axes[0].get_title()
+    '2 objectives'
     """
-    table = comparison.assign(
-        instance=instance_names(comparison), panel=comparison[panels] if panels else ""
-    )
-    require_one_row(table, ["panel", "instance", of])
-    indicator = indicator_of(comparison, indicator)
+    table = comparison.reset_index(drop=not any(comparison.index.names))
+    indicator = indicator_of(table, indicator)
     by_difference = "difference" in table and table["ratio"].isna().any()
-    shown, level, scale = ["ratio", "low", "high"], 1, "log"
-    ends: dict[float, tuple[float, str]] = {0: (0.02, "0"), np.inf: (0.95, "∞")}
-    if by_difference:
-        shown, level, scale = ["difference", "difference_low", "difference_high"], 0, "linear"
-        ends = {-np.inf: (0.02, "−∞"), np.inf: (0.95, "∞")}
-    lines = {name: i for i, name in enumerate(table["instance"].unique())}
-    styles = series_styles(list(table[of].unique()))
-    offsets = dict(zip(styles, np.linspace(-0.4, 0.4, len(styles) + 2)[1:-1], strict=True))
-    groups = table.groupby("panel", sort=False)
-    pitch = max(
-        0.07 * len(styles) + 0.05, 0.36 if table["instance"].str.contains("\n").any() else 0
-    )
-    figure, axes = panel_grid(len(groups), 3, 0.8 + pitch * len(lines), sharey=True)
+    axis = _DIFFERENCES if by_difference else _RATIOS
+    dots = table[axis.columns].set_axis(["dot", "low", "high"], axis=1)
+    dots["line"] = titles_of(table, rows) if rows else instance_names(table)
+    dots["panel"], dots["series"] = titles_of(table, panels), titles_of(table, of)
+    keys = {"panel": panels, "line": rows or "instance", "series": of}
+    named = pd.DataFrame({name: dots[key] for key, name in keys.items() if name})
+    require_one_row(named, list(named))
+
+    lines = list(dots["line"].unique())
+    styles = series_styles(list(dots["series"].unique()))
+    has_two_lines = dots["line"].str.contains("\n").any()
+    pitch = max(0.08 * len(styles) + 0.08, 0.36 if has_two_lines else 0.2)
+    groups = dots.groupby("panel", sort=False)
+    height = 0.4 + pitch * len(lines)
+    columns = 2 if len(groups) == 4 else 3
+    figure, axes = panel_grid(len(groups), columns, height, sharex=True, sharey=True)
     for ax, (name, panel) in zip(axes, groups, strict=True):
-        ax.set(title=literal(fill(str(name), 24)), xscale=scale)
-        ax.axvline(level, color=GRAY, lw=1)
-        for value, rows in panel.groupby(of, sort=False):
-            style, y = styles[value], rows["instance"].map(lines) + offsets[value]
-            middle, low, high = rows[shown].replace(list(ends), np.nan).to_numpy().T
-            ax.hlines(y, low, high, color=style["color"], lw=1.2)
-            ax.plot(middle, y, ls="", markersize=4, **style)
-            for height, outcome in zip(y, rows[shown[0]], strict=True):
-                if outcome in ends:
-                    side, text = ends[outcome]
-                    where = ax.get_yaxis_transform()
-                    ax.text(side, height, text, c=style["color"], va="center", transform=where)
+        ax.set(title=literal(fill(str(name), 24)), xscale=axis.scale)
+        ax.axvline(axis.level, color=GRAY, lw=1)
+        _draw_dots(ax, panel, lines, styles, axis.ends)
+    for ax in axes:
+        ax.set(xlabel="", ylabel="", ylim=(len(lines) - 0.5, -0.5))
         ax.set_yticks(range(len(lines)), map(literal, lines), fontsize=9)
-        ax.set_ylim(len(lines) - 0.5, -0.5)
+        ax.tick_params(labelbottom=True)
+        ax.grid(axis="y")
         if not by_difference:
             plain_log_ticks(ax.xaxis)
-        ax.grid(axis="y")
-    relation = "minus that of" if by_difference else "relative to"
-    better = f"{'left' if orientation(indicator) > 0 else 'right'} of {level} is better"
-    label = f"{score_label(indicator)} {relation} {literal(baseline)} ({better})"
-    figure.supxlabel(label, fontsize="medium")
-    legend_above(figure)
+    better = f"{'left' if orientation(indicator) > 0 else 'right'} of {axis.level} is better"
+    usual = f"{score_label(indicator)} {axis.relation} {literal(baseline)} ({better})"
+    figure.supxlabel(literal(label) if label else usual, fontsize="medium")
+    if of:
+        for style in styles.values():
+            axes[0].plot([], [], ls="", markersize=5, **style)
+        legend_above(figure)
     return figure
+
+
+def _draw_dots(
+    ax: Axes,
+    dots: pd.DataFrame,
+    lines: list[str],
+    styles: dict[str, dict[str, Any]],
+    ends: dict[float, tuple[float, str]],
+) -> None:
+    """Draw one panel. The intervals are computed already, so seaborn only picks them out."""
+    spread = 0.8 * (len(styles) - 1) / (len(styles) + 1)
+    values = dots[["dot", "low", "high"]].replace(list(ends), np.nan)
+    # An interval that the axis cannot show shrinks to its dot.
+    values = values.where(values.notna().all(axis=1), values["dot"], axis=0)
+    drawn = dots[["line", "series"]].join(values).melt(["line", "series"]).dropna()
+    if len(drawn):
+        sns.pointplot(
+            drawn,
+            x="value",
+            y="line",
+            hue="series",
+            order=lines,
+            hue_order=list(styles),
+            estimator=lambda three: three.iloc[0],
+            errorbar=lambda three: (three.iloc[1], three.iloc[2]),
+            palette=[style["color"] for style in styles.values()],
+            markers=[style["marker"] for style in styles.values()],
+            dodge=spread,
+            linestyle="none",
+            linewidth=1.2,
+            markersize=4,
+            legend=False,
+            ax=ax,
+        )
+    offsets = dict(zip(styles, np.linspace(-spread / 2, spread / 2, len(styles)), strict=True))
+    for row in dots[dots["dot"].isin(list(ends))].itertuples():
+        side, text = ends[row.dot]
+        height, color = lines.index(row.line) + offsets[row.series], styles[row.series]["color"]
+        ax.text(side, height, text, c=color, va="center", transform=ax.get_yaxis_transform())
 
 
 @styled()

@@ -70,14 +70,15 @@ def ratio_table(pooled: pd.DataFrame, caption: str, *, indicator: str = SCORE) -
     if columns.dtype.kind in "if":
         columns = columns.sort_values()
     body = [
-        [_title(rows, row), *(cells.get((row, column), "–") for column in columns)] for row in rows
+        [title_of(rows.name, row), *(cells.get((row, column), "–") for column in columns)]
+        for row in rows
     ]
     note = (
         "Each cell gives the geometric mean over its cases, its 95% interval in brackets, and the"
         " cases with a significant difference. Green is better and red is worse, by both the mean"
         " and the count. Yellow warns that the count does not back the mean."
     )
-    header = ["", *(_title(columns, column) for column in columns)]
+    header = ["", *(title_of(columns.name, column) for column in columns)]
     return Table(caption, header, {"": body}, pooled.reset_index(), note)
 
 
@@ -95,8 +96,9 @@ def _factor(ratio: float) -> float:
     return max(ratio, 1 / ratio) if ratio > 0 else math.inf
 
 
-def _title(level: pd.Index, value: object) -> str:
-    return _TITLES.get(level.name, "{}").format(value)
+def title_of(column: str, value: object) -> str:
+    """Word a column's value for a heading, with its unit if it is a number."""
+    return str(value) if isinstance(value, str) else _TITLES.get(column, "{}").format(value)
 
 
 def _cell(case: pd.Series, indicator: str) -> Cell:
