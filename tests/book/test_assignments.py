@@ -1,5 +1,6 @@
 """The assignments' content: what earns points, and what students get to see."""
 
+import ast
 import contextlib
 import functools
 import io
@@ -192,6 +193,12 @@ def compiled(source):
     return compile(source, "<cell>", "exec")
 
 
+@functools.cache
+def before_drawing(source):
+    statements = map(ast.unparse, ast.parse(source).body)
+    return "\n".join(itertools.takewhile(lambda statement: "plt." not in statement, statements))
+
+
 class Assignment:
     """One assignment as it is built, worked through in this process without its figures."""
 
@@ -218,6 +225,13 @@ class Assignment:
         """Return the variables of a student who has the solution's answers, except for these."""
         variables = {"STUDENT_ID": student}
         run([*self.set_up, *{**self.answers, **answers}.values()], variables)
+        return variables
+
+    def experiment(self, student):
+        """Return the variables of the whole solution. Each cell stops where it starts to draw."""
+        variables = {"STUDENT_ID": student}
+        cells = (cell for cell in self.code[3:] if "grader.check" not in cell)
+        run([self.code[2], *map(before_drawing, cells)], variables)
         return variables
 
     def results(self, variables, question):
@@ -381,6 +395,66 @@ def test_whole_solution_runs_on_each_students_own_data(assignments, name):
         assert assignments[name].lost(variables) == []
         data.append(variables["stream" if name == "1_archive" else "ref_point"])
     assert not np.array_equal(*data)
+
+
+def test_the_capped_archives_keep_dominated_members_and_the_grids_do_not(assignments):
+    """Question 5 of assignment 1 asks why."""
+    n_capped = []
+    for student in map("s{}".format, range(12)):
+        work = assignments["1_archive"].experiment(student)
+        capped, on_grid = (
+            sum(work["pareto"](work["stream"], member).any() for member in work[name])
+            for name in ("capped", "on_grid")
+        )
+        n_capped.append(capped)
+        assert on_grid == 0
+    assert np.median(n_capped) >= 3
+
+
+def test_the_weights_change_the_scores_of_the_sets_by_much(assignments):
+    """Question 5 of assignment 2 asks what the scores say."""
+    for student in map("s{}".format, range(80)):
+        work = assignments["2_indicators"].experiment(student)
+        wide, focused = work["sets"]["wide"], work["sets"]["focused"]
+        whole_front, region = (
+            work["indicator"](wide, work[weights]) / work["indicator"](focused, work[weights])
+            for weights in ("alike", "near_wish")
+        )
+        assert whole_front < 0.7 and region > 2 * whole_front, student
+
+
+@pytest.fixture(scope="module")
+def class_of_assignment_3(assignments):
+    """The work of 80 students, each with their own archive, rules and order of offers."""
+    works = [assignments["3_postprocessor"].experiment(f"s{number}") for number in range(80)]
+    assert len({(work["variant"]["region"], work["variant"]["shortage"]) for work in works}) == 9
+    return works
+
+
+def test_every_postprocessor_scores_far_from_the_books(class_of_assignment_3):
+    for work in class_of_assignment_3:
+        books, own = work["scores"].values()
+        if (work["variant"]["region"], work["variant"]["shortage"]) == ("box", "chain"):
+            assert own > 2 * books, work["student"]
+        else:
+            assert books > 1.5 * own, work["student"]
+        assert abs(books - own) > 0.03, work["student"]
+
+
+def test_the_picks_differ_for_the_reasons_that_the_solution_gives(class_of_assignment_3):
+    for work in class_of_assignment_3:
+        archive, trail, rules = work["archive"], work["trail"], work["variant"]
+        assert len(work["pc"].non_dominated(archive)) == len(archive)
+        assert np.array_equal(work["nearest"], trail[0])
+        assert np.sum(np.linalg.norm(archive - trail[0], axis=1) <= 0.1) == 2
+        books_on_trail, own_on_trail = (
+            np.sum(np.asarray(rows) >= len(work["band"])) for rows in work["picks"].values()
+        )
+        assert 5 < books_on_trail < 10
+        if rules["region"] == "medoid":
+            assert own_on_trail == 0
+        elif (rules["region"], rules["shortage"]) == ("box", "chain"):
+            assert own_on_trail == 10
 
 
 def test_students_get_no_solution_and_no_hidden_test(handouts, secrets):
