@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 
 HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly", "does not hold", "not tested"
-FEW = {"runs": 10, "max_evals": 300}
+FEW = {"runs": 10, "max_evals": 600}
 TWO = {"algorithms": ["R-NSGA-II", "PBEA"]}
-RQ1 = FEW | TWO | {"problems": ["DTLZ1", "DTLZ2"], "n_obj": [2]}
-SIZES = {"runs": 10, "problems": ["DTLZ2"], "n_obj": [2, 6], "pop_sizes": [8, 40, 100, 500]} | TWO
 
 
 def by(column, scores, other=1.0):
@@ -30,8 +28,24 @@ def test_settings_finds_what_the_preset_and_the_steering_do(run, factor, verdict
         )
 
     page = run("beyond_settings", score, **FEW, problems="DTLZ2", n_obj=[2, 4], pop_sizes=[8, 100])
-    assert [page.verdicts[claim] for claim in "1567"] == [verdict] * 4
-    assert page.verdicts["3"] == FAILS and f"R-MEAD2 scores 4.0 times {words}" in page.opening
+    assert [page.verdicts[claim] for claim in "1234"] == [verdict] * 4
+    assert page.verdicts["6"] == FAILS
+    assert page["by_preset"]["ratio"].tolist() == pytest.approx([factor] * 6)
+    # Three of the six get the factor, and all of them the control's handicap: 4 ** 2.5 = 32.
+    assert (
+        f"With 2 objectives, the six algorithms score on average 32 times {words}" in page.opening
+    )
+    assert page.opening.startswith("**Steering pays.**" if factor < 1 else "**Steering does not")
+
+
+def test_settings_says_where_plain_nsga_ii_does_better(run):
+    def score(table):
+        return np.where(table["algorithm"] == "NSGA-II", np.where(table["n_obj"] == 2, 0.5, 8), 1)
+
+    page = run("beyond_settings", score, **FEW, problems="DTLZ2", n_obj=[6, 2], pop_sizes=100)
+    assert page.opening.startswith("**Steering pays only sometimes.** With 2 objectives")
+    assert "2.0 times worse than plain NSGA-II" in page.opening
+    assert "With 6 objectives, they score 8.0 times better" in page.opening
 
 
 def test_settings_finds_that_a_conclusion_hangs_on_the_preset(run):
@@ -40,10 +54,9 @@ def test_settings_finds_that_a_conclusion_hangs_on_the_preset(run):
         return np.where(table["solution_set"] == "UA-PP", np.where(is_changed, 2, 0.5), 1)
 
     keys = FEW | {"problems": "DTLZ2", "n_obj": 2, "pop_sizes": 100}
-    assert (
-        "conclusions depend on" in run("beyond_settings", archive_helps_only_as_run, **keys).opening
-    )
-    assert "do not depend" in run("beyond_settings", by("solution_set", {"POP": 2}), **keys).opening
+    changed = run("beyond_settings", archive_helps_only_as_run, **keys)
+    assert "standard settings change 3 of the paper's conclusions" in changed.opening
+    assert "stay the same" in run("beyond_settings", by("solution_set", {"POP": 2}), **keys).opening
     untested = run("beyond_settings", by("solution_set", {}), **keys | {"runs": 2})
     assert "cannot tell" in untested.opening and " 0 of " not in untested.opening
 
@@ -64,10 +77,17 @@ def test_irregular_finds_the_size_and_the_loss(run, size, loss, verdict):
         verdict,
         verdict,
     ]
-    assert f"{size} on DTLZ7" in page.opening and "20 times worse" in page.opening
+    assert set(page["best_size"]["DTLZ7"]) == {size} and "20 times worse" in page.opening
+    need = "need" if verdict == HOLDS else "mostly do not need"
+    assert f"Irregular fronts {need} a population above 100" in page.opening
 
 
-SELECTION = FEW | {"algorithms": "PBEA", "problems": "DTLZ2", "n_obj": 2, "other_problems": "DTLZ7"}
+def test_irregular_names_no_size_if_a_population_never_bred(run):
+    no_suites = {"zdt_problems": [], "wfg_problems": [], "more_wfg_problems": []}
+    keys = FEW | no_suites | {"algorithms": "PBEA", "n_obj": 2, "max_evals": 300}
+    page = run("beyond_irregular", best_at(lambda _: 300), **keys)
+    assert page.verdicts["1"] == page.verdicts["2"] == UNTESTED
+    assert "Irregular fronts" not in page.opening
 
 
 @pytest.mark.parametrize(("loss", "verdict"), [(1, HOLDS), (40, FAILS)])
@@ -79,5 +99,7 @@ def test_real_problems_finds_what_an_unknown_scale_costs(run, loss, verdict):
 
     page = run("beyond_real_problems", score, **FEW, algorithms="PBEA", problems="welded-beam")
     assert list(page.verdicts.values()) == [HOLDS, verdict, verdict, verdict, FAILS]
-    assert "archive scores 4.0 times better on welded-beam" in page.opening
-    assert page.opening.count("40 times worse on welded-beam") == 2 * (loss == 40)
+    assert "archive scores on average 4.0 times better than the final" in page.opening
+    raw, normalized = ("10 times worse", "40 times worse") if loss == 40 else ("4.0 times", "no")
+    assert f"In raw units, it scores {raw}" in page.opening
+    assert f"on welded-beam, where it scores {normalized}" in page.opening

@@ -33,19 +33,37 @@ def test_each_suite_gets_its_own_verdicts(run, good, bad):
             "does not hold",
         ]
     assert (verdicts["ZDT"][["2b", "2d"]] == "not tested").all()
-    assert f"each algorithm.* It holds on DTLZ and {good}; it does not hold on {bad}." in page.text
-    assert "1a. *The archive improves" in page.opening
-    assert re.search(rf"On {bad}, \d do not hold", page.opening)
-    assert page["mark_counts"].loc[("WFG", "PBEA"), "pp_vs_pop"] in {"3 / 0 / 0", "0 / 0 / 3"}
-    assert all(f"Table {n} on {suite}." in page.text for n in (2, 3) for suite in (good, bad))
+    assert "improves each algorithm is not among them" in page.opening
+    marks = page["cases"].query("algorithm == 'PBEA'").groupby("suite")["pp_vs_pop"].agg("".join)
+    assert set(marks[good]) == {"+"} and set(marks[bad]) == {"-"} and len(marks["WFG"]) == 3
+    assert page["median_best"].loc[good, [1000, 50000]].tolist() == [8, 40]
+    assert page["median_best"].loc[bad].tolist() == [300] * 5
+    assert not page["needs_recount"] and "claim 1a" not in page.text
 
 
-def test_claims_that_hold_everywhere_are_listed_as_such(run):
+def test_claims_that_hold_everywhere_are_counted(run):
     page = run("beyond_irregular", as_claimed_except_on("none"), **FEW)
     # Only 2e fails, since the made-up algorithms are alike.
     assert page["tested"].index[~page["carries_over"]].tolist() == ["2e"]
-    assert "many objectives.* It holds on DTLZ and WFG." in page.text
-    assert "2e." in page.opening and "1a." not in page.opening
+    assert page.opening.startswith("**In part.** On ZDT and WFG, 8 of the paper's 9 claims hold")
+    assert "improves each algorithm is among them" in page.opening
+
+
+@pytest.mark.parametrize(
+    ("helps_with", "verdict", "wins"), [([2, 3, 5, 6], "holds", 16), ([2], "does not hold", 4)]
+)
+def test_a_claim_that_the_smaller_plan_rejects_is_judged_again_as_in_rq1(
+    run, helps_with, verdict, wins
+):
+    def score(table):
+        helps = (table["algorithm"] != "PBEA") | table["n_obj"].isin(helps_with)
+        return np.where(helps & (table["solution_set"] == "UA-PP"), 1, 2)
+
+    page = run("beyond_irregular", score, **FEW)
+    assert page["by_suite"].loc["1a", "DTLZ"] == "does not hold"
+    assert f"as in RQ1, claim 1a {verdict} on DTLZ1 to DTLZ4" in page.text
+    assert "helps PBEA on 4 of 8 instances" in page.text and f"helps on {wins} of 20" in page.text
+    assert "DTLZ" not in page.opening
 
 
 @pytest.mark.parametrize(
