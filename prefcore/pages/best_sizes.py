@@ -10,17 +10,25 @@ from IPython.display import display
 from prefcore import notebook as nb
 from prefcore.algorithms import PAPER_ALGORITHMS
 from prefcore.pages.plans import (
+    basis_of,
     cells_of,
+    in_chapter,
     in_plan_order,
     is_papers,
+    lettered,
     main_and_rest,
+    not_shown,
     noted,
     numbered,
+    own_size_note,
+    point_to_supplement,
+    self_sizing,
     setting,
+    without_repeats,
 )
 from prefcore.paper import design, printed
 from prefcore.plots.curves import plot_curves
-from prefcore.plots.ranks import plot_wins
+from prefcore.plots.ranks import plot_best_sizes, plot_wins
 from prefcore.study import Plan, find_indicator
 from prefcore.study.statistics.samples import FEWEST_TO_RESAMPLE, Statistic, name_of, orientation
 from prefcore.study.statistics.tidy import SCORE
@@ -29,6 +37,7 @@ from prefcore.tables import best_size_table, ranking_table
 _FIGURE_4_PANELS = [("DTLZ2", 2), ("DTLZ2", 6), ("DTLZ4", 4)]
 _CURVE_FIGURES = {name: f"S.{4 + i}" for i, name in enumerate(PAPER_ALGORITHMS)}
 _RADIUS_TABLES = {name: f"S.{2 + i}" if i else "4" for i, name in enumerate(PAPER_ALGORITHMS)}
+_NO_RANKING = "These settings give no ranking of population sizes to show."
 
 
 def show_progress(
@@ -65,28 +74,117 @@ def show_progress(
     instances = list(cells[["problem", "n_obj"]].itertuples(index=False, name=None))
     first = dict.fromkeys([*(pair for pair in _FIGURE_4_PANELS if pair in instances), *instances])
     panels, columns = (None, None) if supplement else (list(first)[: len(_FIGURE_4_PANELS)], 1)
-    main, _ = main_and_rest(cells["algorithm"], "R-NSGA-II")
-    shown = results if supplement else results[results["algorithm"] == main]
-    label, side = (
-        find_indicator(indicator).label,
-        "Lower" if orientation(indicator) > 0 else "Higher",
-    )
+    algorithms = cells["algorithm"].unique().tolist() if supplement else in_chapter(plan)
+    shown = without_repeats(results[results["algorithm"].isin(algorithms)], plan)
+    left_out = "" if panels is None else _instances_left_out(instances, panels)
+    label = find_indicator(indicator).label
+    side = "Lower" if orientation(indicator) > 0 else "Higher"
     for (algorithm, radius), rows in shown.groupby(["algorithm", "radius"], sort=False):
+        has_size = algorithm not in self_sizing(plan)
+        reading = ", and a lighter line is a larger population." if has_size else "."
         caption = (
-            f"The {name_of(statistic)} {label} of {algorithm}'s UA-PP over {setting(plan, 'runs')}"
-            f" runs, with 95% bootstrap bands (k = {setting(plan, 'k')}, r = {radius:g})."
-            f" {side} is better, and a lighter line is a larger population."
+            f"The {name_of(statistic)} {label} of {algorithm}'s UA-PP as the search goes on."
+            f" {side} is better{reading} The bands are 95% bootstrap intervals over"
+            f" {setting(plan, 'runs')} runs (k = {setting(plan, 'k')}, r = {radius:g})."
+            f"{'' if has_size else own_size_note([algorithm], ', so it has one line')}{left_out}"
         )
+        number = lettered("4", algorithms.index(algorithm), len(algorithms))
+        figure = plot_curves(
+            rows,
+            "pop_size" if has_size else "algorithm",
+            panels,
+            statistic=statistic,
+            columns=columns,
+            indicator=indicator,
+        )
+        lines = f" and a line for each population size: {nb.listing(rows['pop_size'].unique())}"
         nb.show_figure(
-            plot_curves(
-                rows, panels=panels, statistic=statistic, columns=columns, indicator=indicator
-            ),
+            figure,
             numbered(
-                "Figure", _CURVE_FIGURES.get(algorithm) if supplement else "4", noted(caption, plan)
+                "Figure",
+                _CURVE_FIGURES.get(algorithm) if supplement else number,
+                noted(caption, plan),
             ),
             f"Curves of {algorithm}'s score against evaluations, a panel for each instance"
-            f" and a line for each population size: {nb.listing(cells['pop_size'].unique())}.",
+            f"{lines * has_size}.",
         )
+    if not supplement:
+        point_to_supplement(plan, "supplement_2_population", "every algorithm and instance")
+
+
+def open_with_best_sizes(
+    best: pd.Series,
+    plan: Plan,
+    opening: nb.Opening,
+    *,
+    by_radius: bool = False,
+    indicator: str = SCORE,
+) -> None:
+    """Put a figure of the best sizes under a page's opening answer, if any ranking has a winner.
+
+    With `by_radius` it has a panel for the radius beside that for the budget. The other arguments
+    are those of `show_best_sizes`.
+
+    Examples
+    --------
+    >>> best = pd.Series([8, 20], pd.Index([1000, 5000], name="evaluations"))
+    >>> open_with_best_sizes(best, Plan(pop_sizes=[8, 20]), nb.Opening())
+    <IPython.core.display.Markdown object>
+    ...
+    """
+    if best.isna().all():
+        return
+    along = ["radius", "evaluations"] if by_radius else ["evaluations"]
+    caption = (
+        "The more the circles differ from left to right, the more that setting matters."
+        if by_radius
+        else "The line shows how the best size changes with the budget, and the circles its spread."
+    )
+    caption += (
+        " A circle is larger the more often that size is best, over all algorithms and numbers of"
+        " objectives. The line is the median."
+    )
+    opening.show_figure(
+        plot_best_sizes(best, cells_of(plan)["pop_size"].unique().tolist(), along),
+        caption + basis_of(plan, indicator),
+        f"The best population size against {'the radius and ' * by_radius}the budget.",
+    )
+
+
+def why_unranked(best: pd.Series, is_fair: pd.Series, plan: Plan) -> str:
+    """Say which rankings name no best size, and why.
+
+    Parameters
+    ----------
+    best : Series
+        The best size of each ranking, or NaN.
+    is_fair : Series of bool
+        Whether its algorithm takes a population size, and all the sizes have bred.
+    plan : Plan
+        The plan behind them.
+
+    Returns
+    -------
+    str
+        Plain sentences, each after a space, or nothing.
+
+    Examples
+    --------
+    >>> index = pd.MultiIndex.from_tuples([("auto", 1000)], names=["algorithm", "evaluations"])
+    >>> why_unranked(pd.Series(None, index), pd.Series(False, index), Plan(algorithms="auto"))
+    ' The algorithm “auto” sets its own population size, so there are no sizes to rank.'
+    """
+    text = own_size_note(self_sizing(plan), ", so there are no sizes to rank")
+    unfair = is_fair.index[~is_fair].to_frame()
+    too_early = unfair["evaluations"][~unfair["algorithm"].isin(self_sizing(plan))]
+    if len(too_early):
+        text += (
+            f" The sizes are not ranked after {too_early.max():,} evaluations or fewer, since a"
+            f" population of {cells_of(plan)['pop_size'].max()} has not bred a generation by then."
+        )
+    if equal := best[is_fair].isna().sum():
+        text += f" In {equal} of the {is_fair.sum()} rankings all sizes score the same."
+    return text
 
 
 def show_best_sizes(
@@ -105,7 +203,7 @@ def show_best_sizes(
     Parameters
     ----------
     best : Series
-        The best size of each ranking, or NaN if all sizes score the same.
+        The best size of each ranking to be shown, or NaN if all sizes score the same.
     average_rank, wins : DataFrame
         For each ranking and size, the average rank and the share of resamples that it wins.
     plan : Plan
@@ -130,18 +228,24 @@ def show_best_sizes(
     PBEA | 8 (60%)
     ...
     """
+    if best.empty:
+        nb.say(_NO_RANKING)
+        return
     table = _summary(best, average_rank, plan, wins)
     basis = _basis(plan, statistic, indicator)
     if by_radius:
-        main, rest = main_and_rest(table["algorithm"], "R-NSGA-II")
+        ranked = [name for name in in_chapter(plan) if name in set(table["algorithm"])]
+        shown = main_and_rest(table["algorithm"], "R-NSGA-II")[1] if supplement else ranked
         theirs = printed.best_sizes(plan) if is_papers(statistic, indicator) else None
-        for algorithm in rest if supplement else [main]:
+        for i, algorithm in enumerate(shown):
+            number = _RADIUS_TABLES.get(algorithm) if supplement else lettered("4", i, len(shown))
             caption = f"The best population size μ of {algorithm} for each radius, {basis}."
-            caption = numbered(
-                "Table", _RADIUS_TABLES.get(algorithm) if supplement else "4", caption
+            caption = noted(numbered("Table", number, caption), plan)
+            display(
+                best_size_table(table[table["algorithm"] == algorithm], caption, "radius", theirs)
             )
-            rows = table[table["algorithm"] == algorithm]
-            display(best_size_table(rows, noted(caption, plan), "radius", theirs))
+        if not supplement:
+            point_to_supplement(plan, "supplement_3_radius", "the other five algorithms")
         return
     for radius, rows in table.groupby("radius"):
         caption = f"Table 3. The best population size μ, {basis} (r = {radius:g})."
@@ -150,6 +254,7 @@ def show_best_sizes(
                 rows, noted(caption, plan), printed=_printed(plan, statistic, indicator, radius)
             )
         )
+    point_to_supplement(plan, "supplement_2_population", "the full rankings, in Table S.2")
 
 
 def show_rankings(
@@ -172,6 +277,9 @@ def show_rankings(
     Table S.2. ...
     1,000 | 20/8
     """
+    if best is not None and best.empty:
+        nb.say(_NO_RANKING)
+        return
     table = _summary(average_rank.idxmin(axis=1) if best is None else best, average_rank, plan)
     basis = _basis(plan, statistic, indicator)
     for radius, rows in table.groupby("radius"):
@@ -203,6 +311,9 @@ def show_wins(
     >>> show_wins(pd.DataFrame({8: 0.6, 20: 0.4}, index), Plan(algorithms="PBEA"))
     <IPython.core.display.HTML object>
     """
+    if wins.empty:
+        nb.say(_NO_RANKING)
+        return
     if wins.isna().all(axis=None) and setting(plan, "runs") >= FEWEST_TO_RESAMPLE:
         nb.say("All sizes score the same in every ranking, so there are no wins to show.")
         return
@@ -221,7 +332,9 @@ def show_wins(
     for value, rows in shown.groupby("evaluations" if by_radius else "radius"):
         along = f"radius, after {value:,} evaluations" if by_radius else f"budget (r = {value:g})"
         caption = (
-            f"The percentage of resamples in which each population size is best, at each {along}."
+            "A column with one dark cell has a clear winner, and one with several pale cells has"
+            " none. The numbers are the percentage of resamples in which each population size is"
+            f" best, at each {along}."
         )
         if indicator != SCORE:
             caption += " A tie counts for the smaller size."
@@ -236,6 +349,13 @@ def show_wins(
             "A heat map for each algorithm and number of objectives, with a row for each"
             f" population size and a column for each {along}.",
         )
+
+
+def _instances_left_out(instances: list[tuple[str, int]], panels: list[tuple[str, int]]) -> str:
+    others = [pair for pair in dict.fromkeys(instances) if pair not in panels]
+    if len(others) > len(panels):
+        return f" The figure leaves out {len(others)} other combinations of problem and m."
+    return not_shown("{}", (f"{problem} with m = {n_obj}" for problem, n_obj in others), [])
 
 
 def _summary(

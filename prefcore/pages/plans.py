@@ -1,10 +1,12 @@
 """Words about a plan, for the sentences and captions of a page."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from prefcore import notebook as nb
+from prefcore.algorithms import PAPER_ALGORITHMS
 from prefcore.study import Plan
 from prefcore.study.statistics.samples import Statistic
 from prefcore.study.statistics.tidy import SCORE
@@ -26,20 +28,22 @@ def say_plan(plan: Plan) -> None:
         f"{nb.listing(names.index)} with {m} objectives"
         for m, names in counts.groupby(counts, sort=False)
     ]
-    sizes = sorted(cells["pop_size"].unique())
+    sizes = sorted(cells["pop_size"][~cells["algorithm"].isin(self_sizing(plan))].unique())
+    population = f" has a population of {nb.listing(sizes).replace(' and ', ' or ')} and"
     are = "problems are" if len(counts) > 1 else "problem is"
     text = (
         f"That makes {plan.n_runs:,} runs: {setting(plan, 'runs')} per setting, with seed"
-        f" {setting(plan, 'seed')}. The {are} {'; '.join(problems)}. A run has a population"
-        f" of {nb.listing(sizes).replace(' and ', ' or ')} and makes"
-        f" {max(measure.evaluations for measure in measures):,} evaluations. A selection has"
+        f" {setting(plan, 'seed')}. The {are} {'; '.join(problems)}. A run"
+        f"{population if sizes else ''} makes"
+        f" {max(measure.evaluations for measure in measures):,} evaluations."
+        f"{own_size_note(self_sizing(plan), ' instead' if sizes else '')} A selection has"
         f" k = {setting(plan, 'k')} solutions, for r = "
         f"{nb.listing(f'{r:g}' for r in sorted({measure.radius for measure in measures}))}."
     )
     if len(points := cells["ref_point"].unique()) <= 6:
         are = "points are" if len(points) > 1 or " + " in points[0] else "point is"
         text += f" The reference {are} {nb.listing(points)}."
-    if any(measure.rule.kind == "POP-PP" for measure in measures):
+    if sizes and any(measure.rule.kind == "POP-PP" for measure in measures):
         text += (
             " A population of more than k is cut to k by the postprocessor before it is scored as"
             " POP, since a larger set would win by its size alone."
@@ -62,6 +66,64 @@ def basis_of(plan: Plan, indicator: str = SCORE) -> str:
     """
     other = f"{direction_note(indicator)} The paper judges by IGD⁺-C instead."
     return "".join(f" {text}" for text in (other * (indicator != SCORE), plan.front_note) if text)
+
+
+def self_sizing(plan: Plan) -> list[str]:
+    """Return the plan's algorithms that set their own population size, and ignore `pop_sizes`.
+
+    Their rows of the results are the same for each ``pop_size``, which is only a label there.
+
+    Examples
+    --------
+    >>> self_sizing(Plan(algorithms=["PBEA", "auto"]))
+    ['auto']
+    """
+    labels = (cell.label for cell in plan.expansion.cells if not cell.setup.pop_size)
+    return list(dict.fromkeys(labels))
+
+
+def own_size_note(algorithms: list[str], ending: str = "") -> str:
+    """Say after a space that these algorithms size themselves, if there are any."""
+    if not algorithms:
+        return ""
+    names = nb.listing(f"“{name}”" for name in algorithms)
+    if len(algorithms) == 1:
+        return f" The algorithm {names} sets its own population size{ending}."
+    return f" The algorithms {names} set their own population size{ending}."
+
+
+def without_repeats(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """Keep the rows of a self-sizing algorithm for one ``pop_size`` only."""
+    smallest = table.groupby("algorithm")["pop_size"].transform("min")
+    return table[~table["algorithm"].isin(self_sizing(plan)) | (table["pop_size"] == smallest)]
+
+
+def has_papers_six(plan: Plan) -> bool:
+    """Tell whether the plan has exactly the paper's algorithms."""
+    return {cell.label for cell in plan.expansion.cells} == set(PAPER_ALGORITHMS)
+
+
+def in_chapter(plan: Plan) -> list[str]:
+    """Return the algorithms that a chapter shows: R-NSGA-II of the paper's six, or else all."""
+    return ["R-NSGA-II"] if has_papers_six(plan) else cells_of(plan)["algorithm"].unique().tolist()
+
+
+def point_to_supplement(plan: Plan, page: str, rest: str) -> None:
+    """Say where the rest is, if the plan is split between chapter and supplement as the paper's."""
+    if has_papers_six(plan):
+        nb.say(f"The [supplement]({page}.ipynb) has {rest}.")
+
+
+def not_shown(form: str, values: Iterable[Any], shown: Iterable[Any]) -> str:
+    """Name after a space the values that a figure leaves out, in the place of {} in `form`."""
+    kept = set(shown)
+    others = [value for value in dict.fromkeys(values) if value not in kept]
+    return f" The figure leaves out {form.format(nb.listing(others))}." if others else ""
+
+
+def lettered(number: str, position: int, count: int) -> str:
+    """Tell several items with one number apart by a letter."""
+    return f"{number} ({chr(ord('a') + position % 26)})" if count > 1 else number
 
 
 def noted(text: str, plan: Plan) -> str:

@@ -1,19 +1,69 @@
 """How often each population size comes first."""
 
+from collections.abc import Sequence
 from textwrap import fill
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from prefcore.plots.panels import legend_above, panel_grid, require_one_row, score_label
-from prefcore.plots.style import GRAY, ORANGE, literal, styled
+from prefcore.plots.style import BLUE, GRAY, ORANGE, SKY, literal, styled
 from prefcore.study.problems.fronts import POOLED
 from prefcore.study.statistics.tidy import SCORE, indicator_of
 
-__all__ = ["plot_wins"]
+__all__ = ["plot_best_sizes", "plot_wins"]
+
+_AXIS_LABELS = {"evaluations": "budget, in evaluations", "radius": "radius of the region"}
+
+
+@styled()
+def plot_best_sizes(
+    best: pd.Series, sizes: Sequence[int], along: Sequence[str] = ("evaluations",)
+) -> Figure:
+    """Draw how often each population size is best, and the median, against one setting a panel.
+
+    Parameters
+    ----------
+    best : Series
+        The best size of each ranking, or NaN if it has none.
+    sizes : list of int
+        The sizes that were tried. They are spaced evenly, and so are the settings.
+    along : list of str
+        The levels of the index of `best` that get a panel each.
+
+    Examples
+    --------
+    >>> best = pd.Series([8, 8, 20, 40], pd.Index([100, 100, 100, 900], name="evaluations"))
+    >>> plot_best_sizes(best, [8, 20, 40]).axes[0].get_xlabel()
+    'budget, in evaluations'
+    """
+    sizes, winners = sorted(sizes), best.dropna().rename("size").reset_index()
+    heights = np.arange(len(sizes))
+    counts = {key: winners.groupby([key, "size"]).size() for key in along}
+    most = max(count.max() for count in counts.values())
+    figure = Figure(figsize=(4.2 + 0.9 * len(along), max(2.2, 0.8 + 0.29 * len(sizes))))
+    axes = figure.subplots(1, len(along), sharey=True, squeeze=False)[0]
+    for ax, key in zip(axes, along, strict=True):
+        medians = winners.groupby(key)["size"].median()
+        circles = counts[key].reset_index(name="count")
+        circles["x"] = medians.index.get_indexer(circles[key])
+        circles["y"] = np.searchsorted(sizes, circles["size"])
+        areas = 400 * circles["count"] / most
+        sns.scatterplot(circles, x="x", y="y", s=areas, color=SKY, linewidth=0, ax=ax)
+        line = np.interp(medians, sizes, heights)
+        ax.plot(line, "o-", color=BLUE, markersize=4, label="median")
+        thousands = key == "evaluations" and len(along) > 1
+        labels = [_tick(value, thousands) for value in medians.index]
+        ax.set_xticks(range(len(labels)), labels, rotation=90 * (len(labels) > 6))
+        ax.set_yticks(heights, sizes)
+        ax.set(xlabel=literal(_AXIS_LABELS.get(key, key)), ylabel="best population size")
+        ax.set(xlim=(-0.5, len(labels) - 0.5), ylim=(-0.6, len(sizes) - 0.4), axisbelow=True)
+        ax.grid(axis="y")
+    return figure
 
 
 @styled()
@@ -81,9 +131,13 @@ def plot_wins(
     return figure
 
 
+def _tick(value: float, thousands: bool) -> str:
+    return f"{value / 1000:g}K" if thousands and value >= 1000 else f"{value:,.10g}"
+
+
 def _heat_map(ax: Axes, wins: pd.DataFrame, thousands: bool) -> None:
     ax.imshow(wins, cmap="Blues", vmin=0, vmax=1, origin="lower", aspect="auto")
-    labels = [f"{v / 1000:g}K" if thousands and v >= 1000 else f"{v:g}" for v in wins.columns]
+    labels = [_tick(value, thousands) for value in wins.columns]
     ax.set_xticks(range(len(labels)), labels, fontsize=9, rotation=90 * (len(labels) > 6))
     ax.set_yticks(range(len(wins)), wins.index, fontsize=9)
     ax.tick_params(length=0)

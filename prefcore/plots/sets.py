@@ -31,6 +31,10 @@ __all__ = ["plot_sets"]
 
 Floats = NDArray[np.float64]
 
+# How far a close-up reaches from the region's center, in radii. Its inset takes the worse corner.
+_TO_BETTER, _TO_WORSE = 1.6, 2.4
+_INSET = 0.4
+
 
 @styled()
 def plot_sets(
@@ -41,6 +45,7 @@ def plot_sets(
     *,
     indicator: str = SCORE,
     scores: Mapping[str, Mapping[str, float]] | None = None,
+    close_up: bool = False,
 ) -> Figure:
     """Draw solution sets side by side, as the paper's Figure 3 does.
 
@@ -62,6 +67,10 @@ def plot_sets(
         The indicator that the panels state.
     scores : dict, optional
         Its values from the study's table, laid out as `runs` is. Only IGD+-C can do without.
+    close_up : bool
+        With two objectives and one small region, fill a row's panels with that region, and show
+        the whole front in an inset. That says how many points lie outside it. A row whose sets
+        all lie mostly elsewhere stays as it is.
 
     Examples
     --------
@@ -96,14 +105,25 @@ def plot_sets(
     for row, (name, sets) in enumerate(runs.items()):
         scaled = {label: placed(F) for label, F in sets.items()}
         low, high = _limits(np.vstack([front, points]), list(scaled.values()))
+        is_close = close_up and _suits_close_up(list(scaled.values()), centers, radius, high - low)
         for ax, (label, F) in zip(axes[row * columns :], scaled.items(), strict=False):
             color = SET_COLORS.get(label, BLUE)
             if problem.n_obj == 2:
                 ax.plot(*front.T, "o", color=LIGHT_GRAY, markersize=1, label=front_name)
                 _scatter(ax, F, color, front, points, centers, radius)
                 ax.set(xlim=(low, high), ylim=(low, high), aspect="equal")
+                if is_close:
+                    window = centers[0][:, None] + radius * np.array([-_TO_BETTER, _TO_WORSE])
+                    ax.set(xlim=window[0], ylim=window[1])
+                    ax.locator_params(nbins=4, steps=[1, 2, 5, 10])
                 if is_own:
                     _tick_in_own_units(ax, origin, units)
+                if is_close:
+                    inset = _inset(ax, low, high)
+                    inset.plot(*front.T, "o", color=LIGHT_GRAY, markersize=0.5)
+                    _scatter(inset, F, color, front, points, centers, radius)
+                    for line in inset.lines[1:]:
+                        line.set_markersize(line.get_markersize() * 0.6)
             else:
                 _parallel(ax, F, color, region, points, names)
                 ax.set_ylim(low, high)
@@ -113,7 +133,8 @@ def plot_sets(
             if len(F):
                 score = igd_plus(F, region) if scores is None else scores[name][label]
                 text = f"{score_label(indicator)} {score:.{2 if indicator == SCORE else 4}g}"
-            _annotate(ax, text, hidden=int(((low > F) | (high < F)).any(axis=1).sum()))
+            hidden = int(((low > F) | (high < F)).any(axis=1).sum())
+            _annotate(ax, text, hidden)
     title = "objectives shifted and scaled to the front" if rescaled else None
     if problem.n_obj == 2:
         figure.supxlabel(names[0], fontsize="large")
@@ -130,6 +151,24 @@ def _limits(landmarks: Floats, sets: list[Floats]) -> tuple[float, float]:
     reach = min((np.median(F.max(axis=1)) for F in sets if len(F)), default=0.0)
     low, high = landmarks.min(), max(landmarks.max(), reach)
     return low - 0.04 * (high - low), high + 0.25 * (high - low)
+
+
+def _suits_close_up(sets: list[Floats], centers: Floats, radius: float, frame: float) -> bool:
+    if centers.shape != (1, 2) or (_TO_BETTER + _TO_WORSE) * radius > 0.75 * frame:
+        return False
+    gaps = (np.median(np.abs(F - centers).max(axis=1)) for F in sets if len(F))
+    return any(gap < _TO_BETTER * radius for gap in gaps)
+
+
+def _inset(ax: Axes, low: float, high: float) -> Axes:
+    """Add an empty overview, turned as the panel is, where both objectives are worst."""
+    flipped = ax.xaxis_inverted(), ax.yaxis_inverted()
+    left, bottom = (0 if is_flipped else 1 - _INSET for is_flipped in flipped)
+    xlim, ylim = ((high, low) if is_flipped else (low, high) for is_flipped in flipped)
+    inset = ax.inset_axes((left, bottom, _INSET, _INSET), xlim=xlim, ylim=ylim)
+    inset.set(xticks=[], yticks=[], in_layout=False)
+    inset.spines[:].set(visible=True, color=LIGHT_GRAY)
+    return inset
 
 
 def _tick_in_own_units(ax: Axes, origin: Floats, units: Floats) -> None:
@@ -167,10 +206,16 @@ def _parallel(
 
 
 def _annotate(ax: Axes, text: str, hidden: int) -> None:
-    if hidden:
+    has_inset = bool(ax.child_axes)
+    if hidden and has_inset:
+        (inset,) = ax.child_axes
+        side = "left" if ax.xaxis_inverted() else "right"
+        inset.xaxis.set_label_position("top" if ax.yaxis_inverted() else "bottom")
+        inset.set_xlabel(f"{hidden} outside", size=7.5, loc=side, labelpad=2)
+    elif hidden:
         text += f"\n{hidden} beyond the edge"
     box = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 1}
-    # The corner where both objectives are worst is the emptiest.
-    x, ha = (0.02, "left") if ax.xaxis_inverted() else (0.98, "right")
-    y, va = (0.02, "bottom") if ax.yaxis_inverted() else (0.98, "top")
+    # The corner where both objectives are worst is the emptiest, unless the inset is there.
+    x, ha = (0.02, "left") if ax.xaxis_inverted() != has_inset else (0.98, "right")
+    y, va = (0.02, "bottom") if ax.yaxis_inverted() != has_inset else (0.98, "top")
     ax.text(x, y, text, ha=ha, va=va, size=8.5, transform=ax.transAxes, bbox=box)

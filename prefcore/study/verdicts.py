@@ -11,6 +11,7 @@ __all__ = ["Claim", "Standard", "answer", "judge_claims", "tally"]
 
 HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly", "does not hold", "not tested"
 FEWEST_RUNS = 5
+_COUNT = "N of M"
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,8 @@ class Claim:
     cases : sequence of bool
         Whether each case agrees.
     evidence : str
-        What the agreeing cases have in common, worded to follow "3 of 4".
+        What the agreeing cases have in common, as a sentence without its full stop. The count
+        replaces the words "N of M", or else goes first.
     needs : dict
         What the study must have to test the claim, each with whether it does.
 
@@ -85,6 +87,9 @@ class Claim:
     >>> claim = Claim("1", "A beats B.", Standard(0.8, 0.5), [True, False], "problems favor A")
     >>> judge_claims([claim])["evidence"].item()
     '1 of 2 problems favor A.'
+    >>> claim = Claim("1", "A beats B.", Standard(0.8, 0.5), [True], "A wins on N of M problems")
+    >>> judge_claims([claim])["evidence"].item()
+    'A wins on 1 of 1 problems.'
     """
 
     name: str
@@ -142,7 +147,8 @@ def judge_claims(
             outcome = (UNTESTED, 0, 0, why, "")
         else:
             verdict = claim.standard.verdict(agreeing / cases)
-            evidence = f"{agreeing} of {cases} {claim.evidence}."
+            sentence = claim.evidence if _COUNT in claim.evidence else f"{_COUNT} {claim.evidence}"
+            evidence = sentence.replace(_COUNT, f"{agreeing} of {cases}", 1) + "."
             outcome = (verdict, agreeing, cases, evidence, str(claim.standard))
         rows.append((claim.name, claim.statement, *outcome))
     columns = ["claim", "statement", "verdict", "agreeing", "cases", "evidence", "standard"]
@@ -190,6 +196,8 @@ def tally(verdicts: pd.DataFrame) -> str:
     counts = verdicts["verdict"].value_counts()
     if counts.get(UNTESTED, 0) == len(verdicts):
         return "none could be tested"
+    if counts.get(HOLDS, 0) == len(verdicts) > 2:
+        return f"all {len(verdicts)} hold"
     words = {
         HOLDS: ("holds", "hold"),
         PARTLY: ("holds partly", "hold partly"),

@@ -27,22 +27,26 @@ def plant(x):
 
 
 @pytest.mark.parametrize(
-    ("indicator", "pop", "archive", "lead", "margin"),
+    ("indicator", "pop", "archive", "lead", "measure", "value"),
     [
-        ("hv_z", 1, 3, "**Yes.**", "3.0 times better"),
-        ("hv_z", 3, 1, "**Not in most", "3.0 times worse"),
-        ("igd_c", 1, 3, "**Not in most", "3.0 times worse"),
-        ("masf", -1, -3, "**Yes.**", "scores 2 better"),
-        ("masf", -1, 3, "**Not in most", "scores 4 worse"),
-        ("pr", 0, 0, "**These settings cannot tell", "no better or worse"),
+        ("hv_z", 1, 3, "**Yes.**", "ratio", 3),
+        ("hv_z", 3, 1, "**Not in most", "ratio", 1 / 3),
+        ("igd_c", 1, 3, "**Not in most", "ratio", 3),
+        ("masf", -1, -3, "**Yes.**", "difference", -2),
+        ("masf", -1, 3, "**Not in most", "difference", 4),
+        ("pr", 0, 0, "**These settings cannot tell", "difference", 0),
     ],
 )
-def test_rq1_follows_the_direction(run, indicator, pop, archive, lead, margin):
+def test_rq1_follows_the_direction(run, indicator, pop, archive, lead, measure, value):
     def score(table):
         return np.where(table["solution_set"] == "POP", pop, archive)
 
     page = run("rq1", score, indicator=indicator, **RQ1)
-    assert page.opening.startswith(lead) and margin in page.opening
+    assert page.opening.startswith(lead)
+    against_pop = page["ratios"].query("rival == 'POP'")[measure].item()
+    assert against_pop == pytest.approx(value, rel=0.02)
+    side = "right" if indicator in ("hv_z", "pr") else "left"
+    assert f"A dot {side} of the vertical line" in page.text
     assert not re.search(r"\b(nan|inf)\b", page.text)
 
 
@@ -112,7 +116,10 @@ def test_papermill_runs_rq2_on_a_users_file(tmp_path, monkeypatch):
     assert late != means.idxmin(axis=1)[1000]
     assert winners(rank(results, indicator="hv_z"))["best"].tolist() == [early, late]
     prose = " ".join(data.get("text/markdown", "") for data in shown)
-    assert f"is {early} after 500 and {late} after 1,000" in prose and r"\<b\>\$1" in prose
+    assert (
+        f"is {early} after 500 evaluations, and {late} after 1,000" in prose
+        and r"\<b\>\$1" in prose
+    )
     figures = [data["text/html"] for data in shown if "text/html" in data]
-    assert len(figures) >= 7
+    assert len(figures) >= 5
     assert all("pooled" in html and "<b>" not in html for html in figures)

@@ -4,7 +4,7 @@ import pytest
 
 from prefcore.plots.curves import plot_curves
 from prefcore.plots.panels import series_styles
-from prefcore.plots.ranks import plot_wins
+from prefcore.plots.ranks import plot_best_sizes, plot_wins
 from prefcore.plots.sets import plot_sets
 from prefcore.problems import get_problem
 
@@ -35,6 +35,30 @@ def test_points_beyond_the_edge_are_counted(n_obj):
     axes = plot_sets({"a": {"POP": F, "UA-PP": F[:0]}}, problem, np.full(n_obj, 0.3)).axes
     assert axes[0].texts[0].get_text().endswith("2 beyond the edge")
     assert axes[1].texts[0].get_text() == "nothing feasible"
+
+
+def test_a_close_up_shows_the_region_only_where_a_set_has_reached_it():
+    problem, wish = get_problem("DTLZ2", 2), [0.6, 0.4]
+    near = np.vstack([problem.roi_points(wish, 0.1, 20), [[50, 50]]])
+    runs = {"near": {"POP": near}, "far": {"POP": near + 1}}
+    close, wide = plot_sets(runs, problem, wish, close_up=True).axes
+    (inset,) = close.child_axes
+    for (low, high), middle in zip(
+        close.viewLim.get_points().T, problem.roi_center(wish), strict=True
+    ):
+        assert middle - 0.3 < low < middle - 0.1 and middle + 0.1 < high < middle + 0.3
+    assert inset.get_xlim()[0] < 0 and inset.get_xlim()[1] > 1 and inset.get_xlabel() == "1 outside"
+    assert not wide.child_axes
+    assert not plot_sets(runs, problem, wish, 2, close_up=True).axes[0].child_axes
+
+
+def test_best_sizes_are_counted_by_area_around_their_median():
+    best = pd.Series([8, 8, 40, 20, 40, np.nan], pd.Index([1, 1, 1, 9, 9, 9], name="evaluations"))
+    (ax,) = plot_best_sizes(best, [40, 8, 20]).axes
+    (circles,) = ax.collections
+    assert circles.get_offsets().tolist() == [[0, 0], [0, 2], [1, 1], [1, 2]]
+    assert (circles.get_sizes() / circles.get_sizes().min()).tolist() == [2, 1, 1, 1]
+    assert ax.lines[0].get_ydata().tolist() == [0, 1.5]
 
 
 def test_many_series_still_look_different():

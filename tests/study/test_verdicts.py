@@ -34,6 +34,13 @@ def test_a_claim_that_cannot_be_tested_is_neither_held_nor_failed():
     assert tally(verdicts) == "none could be tested"
 
 
+def test_the_count_goes_where_the_evidence_asks_for_it():
+    claims = [Claim("1", "It is so.", MOSTLY, [True, True, False], "In N of M cases, it is")] * 3
+    verdicts = judge_claims(claims)
+    assert set(verdicts["evidence"]) == {"In 2 of 3 cases, it is."}
+    assert tally(verdicts) == "all 3 hold"
+
+
 def test_percentages_are_refused_for_shares():
     with pytest.raises(ValueError, match="Give shares"):
         Standard(80, 50)
