@@ -1,23 +1,9 @@
-"""The report's conclusions, on made-up scores with a known answer."""
+"""The conclusions of the report and its appendix, on made-up scores with a known answer."""
 
 import numpy as np
+import pytest
 
 from prefcore.paper import printed
-
-HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly", "does not hold", "not tested"
-FEW = {"runs": 10, "max_evals": 300}
-TWO = {"algorithms": ["R-NSGA-II", "PBEA"]}
-RQ1 = FEW | TWO | {"problems": ["DTLZ1", "DTLZ2"], "n_obj": [2]}
-SIZES = {"runs": 10, "problems": ["DTLZ2"], "n_obj": [2, 6], "pop_sizes": [8, 40, 100, 500]} | TWO
-
-
-def by(column, scores, other=1.0):
-    return lambda table: table[column].map(scores).fillna(other)
-
-
-def best_at(size_of):
-    """Make the size that `size_of(table)` names the best, and others worse with distance."""
-    return lambda table: 1 + np.abs(np.log(table["pop_size"] / size_of(table)))
 
 
 def printed_means(table):
@@ -29,23 +15,61 @@ def printed_means(table):
     return table.merge(means, "left")["value"]
 
 
+def as_printed_but_twice_the_population(table):
+    if table["pop_size"].nunique() > 1:
+        order = printed.rankings().explode("ranking").rename(columns={"ranking": "pop_size"})
+        order = order.astype({"pop_size": int}).assign(value=np.arange(len(order)) % 8 + 1.0)
+        return table.merge(order, "left")["value"]
+    return printed_means(table) * np.where(table["solution_set"] == "POP", 2, 1)
+
+
 def test_the_report_finds_means_that_are_off_by_a_known_factor(run):
-    order = printed.rankings().explode("ranking").rename(columns={"ranking": "pop_size"})
-    order = order.astype({"pop_size": int}).assign(value=np.arange(len(order)) % 8 + 1.0)
-
-    def as_printed_but_twice_the_population(table):
-        if table["pop_size"].nunique() > 1:
-            return table.merge(order, "left")["value"]
-        return printed_means(table) * np.where(table["solution_set"] == "POP", 2, 1)
-
     page = run("reproduction", as_printed_but_twice_the_population, algorithms="PBEA", runs=10)
     assert "Of 60 mean scores, 40 are within" in page.opening
-    assert "τ of 1.00, and name the same best size in 15 of 15" in page.opening
-    assert set(page["off"]["cause"]) == {"not explained"} and len(page["off"]) == 20
+    assert "the printed one in 15 of 15 rankings" in page.opening and "luck" not in page.opening
+    assert page["with_paper"]["tau"].mean() == pytest.approx(1)
     assert page["changes"].set_index("Choice").loc["Medians", "Best sizes changed"] == 0
 
 
-def test_the_report_tells_the_causes_of_a_difference_apart(run):
+def test_the_report_calls_a_best_size_luck_if_the_halves_of_the_runs_disagree(run):
+    def score(table):
+        if table["pop_size"].nunique() > 1:
+            return np.where(table["pop_size"] == np.where(table["run"] % 2, 8, 20), 1, 2)
+        return printed_means(table)
+
+    page = run("reproduction", score, algorithms="PBEA", runs=10)
+    assert "largely luck" in page.opening and "our own runs agree in 0." in page.opening
+
+
+def test_the_report_breaks_a_tie_between_sizes_either_way(run):
+    def score(table):
+        if table["pop_size"].nunique() > 1:
+            return np.where(table["pop_size"].isin([20, 300]), 1, 2)
+        return printed_means(table)
+
+    analyses = run("reproduction", score, algorithms="PBEA", runs=10)["analyses"]
+    assert set(analyses["As in the paper"]["RQ3"]["best"]) == {20}
+    assert set(analyses["Ties to the larger"]["RQ3"]["best"]) == {300}
+
+
+def test_the_appendix_lists_the_means_that_are_off(run):
+    page = run("differing_means", as_printed_but_twice_the_population, algorithms="PBEA", runs=10)
+    assert set(page["off"]["cause"]) == {"not explained"} and len(page["off"]) == 20
+    assert "Of our 60 mean scores, 20 differ" in page.opening and "leaves 20" in page.opening
+    assert "In 15 of 15 rankings" in page.opening and page["apart"].empty
+
+
+def test_the_appendix_says_so_if_no_mean_differs(run):
+    def score(table):
+        is_sizes = table["pop_size"].nunique() > 1
+        return 1000 / table["pop_size"] if is_sizes else printed_means(table)
+
+    page = run("differing_means", score, algorithms="PBEA", runs=10)
+    assert "No mean differs" in page.text and "unexplained" not in page.opening
+    assert len(page["apart"]) == 15
+
+
+def test_the_appendix_tells_the_causes_of_a_difference_apart(run):
     def score(table):
         if table["pop_size"].nunique() > 1:
             return np.log(table["pop_size"])
@@ -55,5 +79,5 @@ def test_the_report_tells_the_causes_of_a_difference_apart(run):
             [table["n_obj"] == 2, table["n_obj"] == 3], [one_failure, means + 50], means
         )
 
-    causes = run("reproduction", score, algorithms="PBEA", runs=10)["off"]["cause"]
+    causes = run("differing_means", score, algorithms="PBEA", runs=10)["off"]["cause"]
     assert causes.groupby("n_obj").agg(set).to_dict() == {2: {"chance"}, 3: {"the search"}}
