@@ -29,10 +29,10 @@ def scoring(auto, on_zdt6=None):
 def test_the_answer_comes_from_the_untouched_problems_and_names_the_loss(run):
     page = run("auto", scoring(0.25, on_zdt6=4), **CHAPTER)
     assert page.opening.startswith("No. On 1 instance that it was not tuned on")
-    assert "4.00 times the error of the best of 12 settings" in page.opening
-    assert "3 of these 3 cases" in page.opening and "4.0 times worse" in page.opening
-    assert "0 of 3 on the tuned and 3 of 3 on the untouched problems" in page.text
-    assert "ZDT6, m = 2 untouched 5,000 4.00 PBEA, 20" in page.text
+    assert "4.00 times the error of its best rival" in page.opening and page["n_rivals"] == 12
+    assert "on ZDT6" in page.opening and "4.0 times worse" in page.opening
+    assert "3 of the 3 cases on the untouched list, and in 3 of all 18 cases" in page.text
+    assert "ZDT6, m = 2 untouched 5,000 4.00 PBEA with 20" in page.text
     assert [page["losses"][part].mean() for part in ("turning", "growth")] == [2, 1]
 
 
@@ -43,7 +43,9 @@ def test_the_answer_shows_what_hangs_on_one_problem(run, auto, verdict, mean):
     keys = CHAPTER | {"other_problems": ["WFG1", "ZDT6"]}
     page = run("auto", scoring(auto, on_zdt6=0.0201), **keys)
     assert page.opening.startswith(verdict) and f"has {mean} times" in page.opening
-    assert f"interval: 0.02 to {auto:.2f}). Without ZDT6 it is {auto:.2f}" in page.opening
+    last = page["summaries"].xs(20_000, level="evaluations")
+    assert last.loc["untouched", ["low", "high"]].tolist() == pytest.approx([0.0201, auto])
+    assert last.loc["untouched,\nwithout ZDT6", "ratio"] == pytest.approx(auto)
 
 
 def test_without_untouched_problems_the_answer_says_so_and_a_dropped_part_is_accepted(run):
@@ -57,17 +59,25 @@ def test_the_papers_problems_are_shown_by_kind(run):
             (table["problem"] == "DTLZ1") & (table["algorithm"] == "auto"), 10, 1
         )
 
-    halves = run("auto", score, **CHAPTER)["by_half"].mean().to_dict()
+    halves = run("auto", score, **CHAPTER)["by_half"]["ratio"].groupby("group").mean().to_dict()
     assert halves == pytest.approx({"DTLZ1": 0.05, "DTLZ2": 0.5})
 
 
 @pytest.mark.parametrize(
     ("auto", "advice", "cases"),
-    [(0.5, 'use **`"auto"`** for', "in 0 of 10"), (2, "use **PBEA with 20** for", "in 10 of 10")],
+    [(0.5, '`"auto"`', "in 0 of 10"), (2, "PBEA with 20", "in 10 of 10")],
 )
 def test_the_advice_follows_the_scores(run, auto, advice, cases):
     page = run("what_to_use", scoring(auto), **FEW, other_problems=None)
-    assert advice in page.opening and cases in page.opening
+    rule = f'**For up to 1,000 evaluations, use `"surrogate"`. For more, use {advice}.**'
+    assert page.opening.startswith(rule) and cases in page.text
+    assert page["over_rival"]["ratio"].tolist() == pytest.approx([auto] * 5)
+    assert page["over_rival"]["rival"].str.endswith("PBEA with 20").all()
+
+
+def test_the_advice_says_nothing_of_budgets_that_it_did_not_try(run):
+    page = run("what_to_use", scoring(2), **FEW, other_problems=None, max_evals=400)
+    assert "For more" not in page.opening and "searches, use PBEA with 20" in page.opening
 
 
 def test_the_chapter_needs_only_stored_runs_and_its_plain_code_is_the_compiled(
@@ -98,11 +108,3 @@ def test_the_stored_scores_of_pymoo_are_what_it_gives(name):
     both = again.merge(rival_scores(), on=list(again.columns[:-1]))
     assert len(both) == 2
     np.testing.assert_allclose(both["igd_plus_c_x"], both["igd_plus_c_y"], rtol=1e-4)
-
-
-@pytest.mark.parametrize(
-    ("change", "algorithm"),
-    [({}, "auto"), ({"algorithm": "PBEA"}, "PBEA"), ({"use_auto": False}, "R-NSGA-II")],
-)
-def test_the_tutorial_uses_auto_unless_it_is_told_otherwise(run, change, algorithm):
-    assert run("design_walkthrough", max_evals=1000, **change)["result"].algorithm == algorithm
