@@ -1,4 +1,4 @@
-"""Pictures of how an algorithm works: its population over time, and its weight vectors."""
+"""Pictures of how an algorithm works: where its population goes, and its weight vectors."""
 
 from collections.abc import Mapping
 
@@ -13,6 +13,7 @@ from prefcore.plots.style import (
     BLUE,
     GRAY,
     LIGHT_GRAY,
+    MARKERS,
     SET_COLORS,
     literal,
     mark_ref_point,
@@ -21,7 +22,69 @@ from prefcore.plots.style import (
 )
 from prefcore.problems import BuiltinProblem
 
-__all__ = ["plot_search", "plot_weights"]
+__all__ = ["plot_following", "plot_populations", "plot_search", "plot_weights"]
+
+
+@styled()
+def plot_populations(
+    populations: Mapping[str, np.ndarray],
+    problem: BuiltinProblem,
+    ref_point: list[float],
+    radius: float = 0.1,
+) -> Figure:
+    """Draw named populations of a two-objective problem, each beside the front and the ROI.
+
+    Examples
+    --------
+    >>> from prefcore import dtlz
+    >>> figure = plot_populations({"far": np.array([[1, 0], [9, 9]])}, dtlz(2, 2), [0.6, 0.4])
+    >>> figure.axes[0].texts[0].get_text()
+    '1 outside'
+    """
+    columns = min(3, len(populations))
+    rows = -(-len(populations) // columns)
+    figure = Figure(figsize=(0.6 + 1.7 * columns, 0.8 + 2.0 * rows), layout="compressed")
+    axes = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False)
+    front, center = problem.front(400), problem.roi_center(ref_point)
+    corners = np.vstack([front.min(axis=0), 1.15 * front.max(axis=0), ref_point])
+    low, high = corners.min() - 0.05, corners.max() + 0.05
+    for ax, (name, F) in zip(axes.flat, populations.items(), strict=False):
+        ax.plot(*front[front[:, 0].argsort()].T, color=GRAY, linewidth=0.8, label="Pareto front")
+        ax.plot(*F.T, "o", color=SET_COLORS["POP"], markersize=3, label="population")
+        mark_ref_point(ax, ref_point, "z")
+        mark_roi(ax, center, radius)
+        if n_hidden := (np.clip(F, low, high) != F).any(axis=1).sum():
+            ax.text(0.03, 0.03, f"{n_hidden} outside", transform=ax.transAxes, color=GRAY)
+        ax.set(xlim=(low, high), ylim=(low, high), aspect="equal", xlabel="$f_1$", ylabel="$f_2$")
+        ax.set_title(literal(name))
+        ax.locator_params(nbins=3, steps=[1, 5, 10])
+        ax.label_outer()
+    for spare in axes.flat[len(populations) :]:
+        spare.remove()
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return figure
+
+
+@styled()
+def plot_following(runs: Mapping[str, np.ndarray]) -> Figure:
+    """Draw where searches ended against where they were asked to go, in the first objective.
+
+    Each entry of `runs` has a row per run: the value at the ROI's center, and the population's.
+
+    Examples
+    --------
+    >>> plot_following({"exact": np.array([[0.2, 0.2], [0.8, 0.8]])}).axes[0].lines[1].get_label()
+    'exact'
+    """
+    figure = Figure(figsize=(4.0, 4.3), layout="compressed")
+    ax = figure.subplots()
+    ax.axline((0, 0), (1, 1), color=GRAY, linewidth=0.8, label="on target")
+    for (name, pairs), marker in zip(runs.items(), MARKERS, strict=False):
+        ax.plot(*np.transpose(pairs), marker, markersize=5, label=literal(name))
+    ax.set(xlabel="$f_1$ at the center of the ROI", ylabel="median $f_1$ of the population")
+    ax.set_aspect("equal")
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure
 
 
 @styled()
