@@ -39,7 +39,13 @@ __all__ = [
 
 @styled()
 def plot_idea(
-    population: np.ndarray, archive: np.ndarray, ref_point: ArrayLike, k: int, radius: float
+    population: np.ndarray,
+    archive: np.ndarray,
+    ref_point: ArrayLike,
+    k: int,
+    radius: float,
+    *,
+    seed: int = 0,
 ) -> Figure:
     """Draw a run's archive and, enlarged, its final population and the postprocessor's choice.
 
@@ -49,7 +55,7 @@ def plot_idea(
     >>> plot_idea(line[11:14], line, [0.6, 0.4], k=3, radius=0.2).axes[1].get_title()
     'Close up'
     """
-    steps = explain_selection(archive, ref_point, k, radius)
+    steps = explain_selection(archive, ref_point, k, radius, seed=seed)
     center = archive[steps.centers[0]]
     figure, (whole, close) = _planes(2)
     for ax in (whole, close):
@@ -57,8 +63,11 @@ def plot_idea(
         mark_roi(ax, center, radius, "region of interest")
     mark_ref_point(whole, ref_point, "your reference point")
     whole.plot(*archive[steps.rows].T, ".", color=BLUE)
-    close.plot(*population.T, "s", color=ORANGE, label=f"final population ({len(population)})")
-    close.plot(*archive[steps.rows].T, "o", color=BLUE, label=f"selected ({len(steps.rows)})")
+    # Many picks would hide the population behind them.
+    square, dot = (6, 6) if len(steps.rows) <= 30 else (9, 2.5)
+    final, selected = f"final population ({len(population)})", f"selected ({len(steps.rows)})"
+    close.plot(*population.T, "s", color=ORANGE, markersize=square, label=final)
+    close.plot(*archive[steps.rows].T, "o", color=BLUE, markersize=dot, label=selected)
     reach = 1.1 * np.clip(np.abs(population - center).max(), radius, 2 * radius)
     low, high = center - reach, center + reach
     close.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), title="Close up")
