@@ -24,6 +24,32 @@ def test_the_designs_hold_cost_no_more_than_they_must_and_lie_where_they_were_as
         assert np.linalg.norm(np.ptp(F, axis=0) / scale) > 1.5 * page["radius"]
 
 
+@pytest.mark.parametrize(
+    ("change", "algorithm", "pop_size"),
+    [
+        ({}, "auto", None),
+        ({"algorithm": "R-NSGA-II"}, "R-NSGA-II", 100),
+        ({"algorithm": "PBEA", "pop_size": 40}, "PBEA", 40),
+        ({"algorithm": "auto", "use_auto": False}, "auto", None),
+        ({"use_auto": False}, "R-NSGA-II", 100),
+        ({"pop_size": 40}, "R-NSGA-II", 40),
+    ],
+)
+def test_the_tutorial_uses_auto_unless_it_is_told_otherwise(run, change, algorithm, pop_size):
+    page = run("design_walkthrough", max_evals=1000, **change)
+    assert page["result"].algorithm == page["again"].algorithm == algorithm
+    assert f"The search with {algorithm} " in page.text and "no effect" not in page.text
+    assert pop_size in (None, len(page["result"].population))
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "surrogate"])
+def test_a_search_that_sizes_itself_gets_k_and_the_radius_and_says_so(run, algorithm):
+    wanted = {"k": 4, "radius": 0.3}
+    page = run("design_walkthrough", algorithm=algorithm, pop_size=40, max_evals=60, **wanted)
+    assert page["result"].algorithm == algorithm and page["settings"] == wanted
+    assert "`pop_size` has no effect" in page.text
+
+
 def test_rq1_on_the_welded_beam_selects_in_the_scale_that_scores(run):
     z, beam = [22.8, 0.00647], get_problem("welded-beam")
     keys = {"problems": beam.name, "ref_points": z, "algorithms": "PBEA", "max_evals": 10_000}
