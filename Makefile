@@ -7,10 +7,11 @@ CORE_TESTS := $(wildcard tests/test_archive*.py) tests/test_region.py tests/test
 	tests/test_subsets.py tests/indicators tests/inputs tests/kernels tests/algorithms tests/search \
 	tests/released/test_searches.py
 
-.PHONY: help book test test-notebooks test-plain test-lowest assignments reproduce outside benchmark
+.PHONY: help book rerun test test-notebooks test-plain test-lowest assignments reproduce outside benchmark
 
 help:
 	@echo "make book            run the notebooks and build the book in _build/html"
+	@echo "make rerun PARAMS=mine.yaml   build your own edition of RQ1 to RQ3 in _build/editions"
 	@echo "make test            run the tests, except those that run whole notebooks"
 	@echo "make test-notebooks  run those, on today's notebooks and on released ones"
 	@echo "make test-plain      run the tests of the core and the searches with plain numba"
@@ -28,6 +29,12 @@ $(INSTALLED): requirements.txt pyproject.toml
 
 book: $(INSTALLED)
 	$(BIN)/python scripts/build_book.py
+
+# PWD is the folder where make was called, also with -C. The user's files are looked for there.
+rerun: $(INSTALLED)
+	@test -n "$(PARAMS)" || { echo "Name a file of parameters: make rerun PARAMS=mine.yaml"; exit 1; }
+	@cd "$(PWD)"; test -e "$(PARAMS)" || test ! -e "$(CURDIR)/$(PARAMS)" || cd "$(CURDIR)"; \
+		"$(CURDIR)/$(BIN)/python" "$(CURDIR)/scripts/build_book.py" -f "$(PARAMS)"
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -n auto -m "not notebooks"

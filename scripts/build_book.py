@@ -1,29 +1,24 @@
 """Run the notebooks through papermill and build the book. Any warning fails the build."""
 
 import argparse
-import ast
-import os
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import nbformat
 import papermill
-import zmq
-from joblib import cpu_count
-from myst_markup import as_myst, as_page
+import yaml
+from book_parameters import parse_value, read_file, refuse_unknown
+from myst_markup import as_page, targets_in, unlinked
+from run_notebooks import Run, run_all
 from sphinx_external_toc.parsing import parse_toc_yaml
-from traitlets.config import Config
 
 ROOT = Path(__file__).resolve().parents[1]
-# Unencrypted, each kernel prints a warning.
-KERNEL_CONFIG = Config(
-    {"KernelManager": {"transport_encryption": "auto"}} if zmq.has("curve") else {}
-)
+EDITION_FIRST_PAGE = ROOT / "notebooks" / "edition" / "index.ipynb"
+EDITION_CHAPTERS = ("rq1", "rq2", "rq3")
 
 
 def pages() -> dict[str, Path]:
@@ -35,106 +30,99 @@ def pages() -> dict[str, Path]:
     }
 
 
-def run_notebook(source: Path, target: Path, parameters: dict[str, object]) -> None:
-    """Run a notebook in an empty folder, as a reader who downloaded it would."""
-    started = time.perf_counter()
-    with tempfile.TemporaryDirectory() as folder:
-        notebook = papermill.execute_notebook(
-            source,
-            None,
-            parameters,
-            kernel_name="python3",
-            cwd=folder,
-            progress_bar=False,
-            config=KERNEL_CONFIG,
-            shutdown_kernel="immediate",
-        )
-    # Readers download this file, so drop the builder's paths and clock times.
-    notebook.metadata.pop("papermill", None)
-    for cell in notebook.cells:
-        cell.metadata.pop("papermill", None)
-        cell.metadata.pop("execution", None)
-        for output in cell.get("outputs", []):
-            if output.get("name") == "stderr":
-                sys.exit(f"{source.name} would show this on its page:\n{output.text}")
-    nbformat.write(notebook, target)
-    print(f"Ran {source.name} in {time.perf_counter() - started:.0f} s", flush=True)
-
-
-def write_stub(source: Path, target: Path) -> None:
-    """Stand in for a page that is left out, keeping its labels so that links to it resolve."""
-    if not source.exists():
-        text = ""
-    elif source.suffix == ".ipynb":
-        cells = nbformat.read(source, 4).cells
-        text = "\n".join(as_myst(cell.source) for cell in cells if cell.cell_type == "markdown")
-    else:
-        text = source.read_text(encoding="utf-8")
-    labels = [line for line in text.splitlines() if line.startswith("(") and line.endswith(")=")]
-    stub = "\n".join([*labels, f"# {source.stem}", "", "This page was left out of the build.", ""])
-    if source.suffix == ".ipynb":
-        nbformat.write(
-            nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(stub)]), target
-        )
-    else:
-        target.write_text(stub, encoding="utf-8")
-
-
-def stage(folder: Path, downloads: Path, chosen: set[str], parameters: dict[str, object]) -> None:
-    """Run the notebooks into `downloads`, and fill `folder` with the book's sources."""
-    taken = {
-        name: parameters.keys() & papermill.inspect_notebook(path).keys() if parameters else set()
-        for name, path in pages().items()
-        if name in chosen and path.suffix == ".ipynb"
+def shares_of(chosen: dict[str, Path], given: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Give each notebook those of the parameters that it has."""
+    known = {
+        name: papermill.inspect_notebook(source) if given else {}
+        for name, source in chosen.items()
+        if source.suffix == ".ipynb"
     }
-    if unknown := parameters.keys() - set().union(*taken.values()):
-        sys.exit(f"No chosen notebook has a parameter named {', '.join(sorted(unknown))}.")
-    shutil.copytree(ROOT / "book", folder / "book")
+    refuse_unknown(given, sorted(set().union(*known.values())))
+    return {name: {key: given[key] for key in given if key in keys} for name, keys in known.items()}
+
+
+def stage(folder: Path, downloads: Path, chosen: dict[str, Path]) -> None:
+    """Fill `folder` with the sources of a book of these pages, whose notebooks have been run."""
+    shutil.copytree(ROOT / "book", folder / "book", ignore=shutil.ignore_patterns("*.md"))
+    shutil.copy(ROOT / "_config.yml", folder)
     (folder / "notebooks").mkdir()
-    for name in ("_config.yml", "_toc.yml"):
-        shutil.copy(ROOT / name, folder)
-    downloads.mkdir()
-    sources = [pages()[name] for name in taken]
-    targets = [downloads / source.name for source in sources]
-    settings = [{key: parameters[key] for key in keys} for keys in taken.values()]
-    with ProcessPoolExecutor(min(cpu_count(), len(sources)) or 1) as pool:
-        list(pool.map(run_notebook, sources, targets, settings))
-    for name, source in pages().items():
-        target = folder / source.relative_to(ROOT)
-        if name in taken:
-            nbformat.write(as_page(nbformat.read(downloads / source.name, 4)), target)
-        # Citations on the chosen pages need the bibliography.
-        elif name not in chosen | {"bibliography"}:
-            write_stub(source, target)
+    left_out = [source for name, source in pages().items() if name not in chosen]
+    absent = set().union(*(targets_in(source) for source in left_out if source.exists()))
+    documents = []
+    for name, source in chosen.items():
+        if source.suffix == ".ipynb":
+            documents.append(f"notebooks/{name}")
+            page = as_page(nbformat.read(downloads / source.name, 4), absent)
+            nbformat.write(page, folder / "notebooks" / source.name)
+        else:
+            documents.append(f"book/{name}")
+            text = unlinked(source.read_text(encoding="utf-8"), absent)
+            (folder / "book" / source.name).write_text(text, encoding="utf-8")
+    if left_out:
+        contents: dict[str, Any] = {"format": "jb-book", "root": documents[0]}
+        if documents[1:]:
+            contents["chapters"] = [{"file": document} for document in documents[1:]]
+        (folder / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")
+    else:
+        shutil.copy(ROOT / "_toc.yml", folder)
 
 
-def render(source: Path, html: Path, doctrees: Path, is_partial: bool = False) -> int:
+def render(source: Path, html: Path, doctrees: Path) -> int:
     """Turn the staged sources into HTML and return Sphinx's exit status."""
     jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     subprocess.run([*jupyter_book, "config", "sphinx", source], check=True, stdout=subprocess.PIPE)
     # Jupyter Book always loads Thebe, which the book does not use and which throws on every page.
     with (source / "conf.py").open("a", encoding="utf-8") as settings:
         settings.write("\nextensions.remove('sphinx_thebe')\n")
-        if is_partial:  # links to the API have no target while its pages are left out
-            settings.write("nitpick_ignore_regex = [('myst', 'prefcore[.].*')]\n")
     sphinx = [sys.executable, "-m", "sphinx", "-q", "-W", "--keep-going"]
     return subprocess.run([*sphinx, "-d", doctrees, source, html]).returncode
 
 
-def parse_value(text: str) -> object:
-    try:
-        return ast.literal_eval(text)
-    except (ValueError, SyntaxError):
-        return text
+def build(
+    html: Path,
+    chosen: dict[str, Path],
+    parameters: dict[str, dict[str, Any]],
+    module_folder: Path | None,
+) -> None:
+    """Run the notebooks, each with its parameters, and replace the book in `html`."""
+    html.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="staging-", dir=html.parent) as staging:
+        source, downloads, rendered = (Path(staging, name) for name in ("source", "run", "html"))
+        downloads.mkdir()
+        run_all(
+            [
+                Run(chosen[name], downloads / chosen[name].name, own, module_folder)
+                for name, own in parameters.items()
+            ]
+        )
+        print("Building the pages ...", flush=True)
+        stage(source, downloads, chosen)
+        failed = render(source, rendered, Path(staging, "doctrees"))
+        if (rendered / ".buildinfo").exists():
+            shutil.copytree(downloads, rendered / "_sources" / "notebooks", dirs_exist_ok=True)
+            shutil.rmtree(html, ignore_errors=True)
+            rendered.rename(html)
+    if failed:
+        sys.exit("The book did not build cleanly: see the warnings above.")
 
 
-def main() -> None:
+def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
+    part = parser.add_mutually_exclusive_group()
+    part.add_argument(
         "--only", nargs="+", metavar="PAGE", choices=pages(), help="build these pages alone"
     )
+    part.add_argument(
+        "-f",
+        type=Path,
+        metavar="FILE",
+        dest="file",
+        help="build your own edition of RQ1 to RQ3, with the parameters in this YAML file",
+    )
     parser.add_argument(
-        "--out", type=Path, help="default: _build, or _build/preview with --only or -p"
+        "--out",
+        type=Path,
+        help="default: _build; _build/preview with --only or -p; _build/editions/NAME with -f",
     )
     parser.add_argument(
         "-p",
@@ -145,32 +133,47 @@ def main() -> None:
         dest="parameters",
         help="set a parameter in every notebook that has it",
     )
-    args = parser.parse_args()
+    return parser.parse_args()
 
-    # This environment's kernel, even if the user has installed another named "python3".
-    os.environ["JUPYTER_PATH"] = str(Path(sys.prefix, "share", "jupyter"))
-    os.environ.update(PREFCORE_BOOK_BUILD="1", TQDM_DISABLE="1")
-    # On first use matplotlib announces its font cache; let that happen here and not on a page.
-    import matplotlib.font_manager  # noqa: F401
 
-    default = ROOT / ("_build/preview" if args.only or args.parameters else "_build")
+def html_folder(args: argparse.Namespace) -> Path:
+    """Say where the book goes, and refuse to replace anything but a book."""
+    default = ROOT / "_build"
+    if args.file:
+        default = default / "editions" / args.file.stem
+    elif args.only or args.parameters:
+        default = default / "preview"
     html = (args.out or default).resolve() / "html"
     if html.exists() and any(html.iterdir()) and not (html / ".buildinfo").exists():
-        sys.exit(f"{html} holds something other than a built book. Choose another --out.")
-    html.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix="staging-", dir=html.parent) as staging:
-        source, downloads, rendered = (Path(staging, name) for name in ("source", "run", "html"))
-        parameters = {name: parse_value(value) for name, value in args.parameters}
-        stage(source, downloads, set(args.only or pages()), parameters)
-        print("Building the pages ...", flush=True)
-        failed = render(source, rendered, Path(staging, "doctrees"), bool(args.only))
-        if (rendered / ".buildinfo").exists():
-            shutil.copytree(downloads, rendered / "_sources" / "notebooks", dirs_exist_ok=True)
-            shutil.rmtree(html, ignore_errors=True)
-            rendered.rename(html)
-    if failed:
-        sys.exit("The book did not build cleanly: see the warnings above.")
+        raise ValueError(f"{html} holds something other than a built book. Choose another --out.")
+    return html
+
+
+def main() -> None:
+    args = arguments()
+    names = EDITION_CHAPTERS if args.file else args.only or pages()
+    # Citations on the chosen pages need the bibliography.
+    chosen = {name: path for name, path in pages().items() if name in {*names, "bibliography"}}
+    module_folder = args.file and args.file.absolute().parent
+    try:
+        html = html_folder(args)
+        given = read_file(args.file) if args.file else {}
+        given |= {name: parse_value(value) for name, value in args.parameters}
+        parameters = shares_of(chosen, given)
+        if args.file:
+            from edition import prepare  # it loads the library, which no other build needs
+
+            chapters = {name: chosen[name] for name in EDITION_CHAPTERS}
+            parameters["index"] = prepare(chapters, given, module_folder)
+            chosen = {"index": EDITION_FIRST_PAGE} | chosen
+    except (ValueError, TypeError) as error:
+        sys.exit(str(error))
+    build(html, chosen, parameters, module_folder)
     print(f"The book is in {html}. Open {(html / 'index.html').as_uri()}")
+    if args.file:
+        packed = html.with_name(f"{args.file.stem}.zip")
+        Path(shutil.make_archive(f"{packed}.partial", "zip", html)).replace(packed)
+        print(f"To send it on, take {packed}. It needs only a browser.")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Redraw the README's picture, which is the landing page's."""
+"""Redraw the README's picture."""
 
 from pathlib import Path
 

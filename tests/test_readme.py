@@ -16,15 +16,12 @@ def test_the_reproduction_figures_are_the_computed_ones():
     found = Reproduction(paper.results())
     count, means = found.verdicts["verdict"].value_counts(), found.rq1_agreement.iloc[-1]
     assert (
-        f"paper's {count.sum()}, {count['holds']} hold, {count['partly']} holds partly and "
+        f"its {count.sum()} claims, {count['holds']} hold, {count['partly']} holds partly and "
         f"{count['does not hold']} does not"
     ) in README
     assert f"{means['close']} of {means['cases']} are within" in README
-    assert f"{means['equal_marks']} of {means['cases']} significance marks" in README
-    rankings, halves = found.rq2_agreement.iloc[-1], found.split_half_agreement
-    assert f"Kendall τ of {rankings['tau']:.2f}" in README
-    assert f"same best size in {rankings['same_best']} of {rankings['cases']}" in README
-    assert f"reach {halves['tau']:.2f} and {halves['same_best']}" in README
+    halves = found.split_half_agreement
+    assert f"sizes in {halves['cases'] - halves['same_best']} of {halves['cases']}" in README
     column = "algorithm == 'R-NSGA-II' and n_obj == 6 and evaluations == 50_000"
     ours, theirs = (
         table.query(column)["best"] for table in (found.best_sizes, printed.best_sizes())

@@ -15,6 +15,7 @@ _TITLES = {
     "evaluations": "{:,} evaluations",
     "epsilon": "ε = {:g}",
     "pop_size": "population {}",
+    "radius": "r = {:g}",
 }
 
 

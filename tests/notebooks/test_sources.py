@@ -15,7 +15,10 @@ MODULES = set(re.findall(r"automodule:: (\S+)", API)) | set(
 )
 
 
-@pytest.fixture(params=sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+@pytest.fixture(
+    params=sorted(ROOT.glob("notebooks/*.ipynb")) + sorted(ROOT.glob("notebooks/edition/*.ipynb")),
+    ids=lambda path: path.stem,
+)
 def cells(request):
     return nbformat.read(request.param, 4).cells
 

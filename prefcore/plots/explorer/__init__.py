@@ -9,7 +9,7 @@ import numpy as np
 from prefcore._kernels.random import stream
 from prefcore._search.optimize import optimize
 from prefcore.problems import dtlz
-from prefcore.selection import non_dominated
+from prefcore.selection import non_dominated, select
 
 __all__ = ["explorer_html"]
 
@@ -18,7 +18,13 @@ _DECIMALS = 6
 
 
 def explorer_html(
-    ref_points: Sequence[Sequence[float]], pop_size: int, max_evals: int, seed: int = 0
+    ref_points: Sequence[Sequence[float]],
+    pop_size: int,
+    max_evals: int,
+    seed: int = 0,
+    *,
+    k: int = 8,
+    radius: float = 0.15,
 ) -> str:
     """Run R-NSGA-II on two-objective DTLZ2 towards each point, and return HTML to explore the runs.
 
@@ -31,12 +37,15 @@ def explorer_html(
         One run is made for each. The explorer starts at the first.
     pop_size, max_evals, seed
         As in `prefcore.optimize`.
+    k, radius
+        Where their sliders start.
 
     Examples
     --------
     >>> explorer_html([[0.6, 0.4]], pop_size=8, max_evals=80)[:25]
     '<div class="pc-explorer">'
     """
+    select([[0, 0]], [0, 0], k, radius)  # refuses a bad k or radius before the runs
     problem = dtlz(2, n_obj=2)
     runs = []
     for ref_point in ref_points:
@@ -53,6 +62,7 @@ def explorer_html(
     data = {
         "front": sorted(problem.front(600).round(_DECIMALS).tolist()),
         "runs": runs,
+        "start": {"k": int(k), "radius": float(radius)},
         # As text, because a JavaScript number cannot hold 64 bits.
         "randomState": str(stream(0)[0]),
     }

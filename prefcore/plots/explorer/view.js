@@ -9,9 +9,15 @@ const share = (value) => `${(100 * (value - VIEW.low)) / VIEW.size}%`;
 
 function start(root) {
   root.dataset.started = "yes";
-  const { front, runs, randomState } = JSON.parse(root.querySelector("script").textContent);
+  const { front, runs, randomState, start: first } = JSON.parse(root.querySelector("script").textContent);
   const form = root.querySelector("form");
   const { z1, z2, radius, k, follow } = form.elements;
+  for (const [name, value] of Object.entries(first)) {
+    const slider = form.elements[name];
+    [slider.min, slider.max] = [Math.min(slider.min, value), Math.max(slider.max, value)];
+    slider.value = value;
+    if (slider.valueAsNumber !== value) [slider.step, slider.value] = ["any", value];
+  }
   const draws = uniforms(randomState, ITERATIONS + Number(k.max));
   const panels = [...root.querySelectorAll("[data-set]")];
   const { content } = root.querySelector("template");
@@ -46,7 +52,7 @@ function start(root) {
         panel.querySelector("circle").setAttribute(name, value);
       }
       panel.querySelector(".score").textContent =
-        `IGD⁺-C ${score}` + (beyond ? `, ${beyond} off plot` : "");
+        `error ${score}` + (beyond ? `, ${beyond} off plot` : "");
       const { style } = panel.querySelector("button");
       [style.left, style.bottom] = refPoint.map(share);
     }
@@ -55,15 +61,14 @@ function start(root) {
     }
     const outcome =
       choice.inside > count
-        ? `IDSS thins them to ${count}`
+        ? `${count} are picked, evenly spread`
         : choice.inside < count
           ? `the nearest others make up ${choice.rows.length}`
           : "all are taken";
     root.querySelector("[role=status]").textContent =
-      `This run aimed at (${run.refPoint.join(", ")}). Of the ${run.archive.length} solutions ` +
-      `in its archive, ${choice.inside} lie in the circle, so ${outcome}. ` +
-      `Its final population has ${run.population.length} non-dominated members, of which the ` +
-      `postprocessor keeps ${sets.POP.length}.`;
+      `Of ${runs.length} stored runs of R-NSGA-II, this one aimed at (${run.refPoint.join(", ")}). ` +
+      `Its archive has ${run.archive.length} solutions and ${choice.inside} lie in the circle, ` +
+      `so ${outcome}.`;
   }
 
   // The sliders round and clamp whatever they are given.

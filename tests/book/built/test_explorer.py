@@ -13,7 +13,7 @@ from prefcore.postprocessor import Thinning, postprocess
 
 pytestmark = pytest.mark.notebooks
 
-PAGE = "notebooks/postprocessing.html"
+PAGE = "notebooks/index.html"
 HANDLE = "[data-set=UA-PP] button"
 
 
