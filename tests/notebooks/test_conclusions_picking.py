@@ -7,20 +7,13 @@ import pytest
 
 import prefcore
 
-HOLDS, PARTLY, FAILS, UNTESTED = "holds", "partly", "does not hold", "not tested"
+HOLDS, FAILS = "holds", "does not hold"
 FEW = {"runs": 10, "max_evals": 300}
-TWO = {"algorithms": ["R-NSGA-II", "PBEA"]}
-RQ1 = FEW | TWO | {"problems": ["DTLZ1", "DTLZ2"], "n_obj": [2]}
-SIZES = {"runs": 10, "problems": ["DTLZ2"], "n_obj": [2, 6], "pop_sizes": [8, 40, 100, 500]} | TWO
+SELECTION = FEW | {"algorithms": "PBEA", "problems": "DTLZ2", "n_obj": 2, "other_problems": "DTLZ7"}
 
 
 def by(column, scores, other=1.0):
     return lambda table: table[column].map(scores).fillna(other)
-
-
-def best_at(size_of):
-    """Make the size that `size_of(table)` names the best, and others worse with distance."""
-    return lambda table: 1 + np.abs(np.log(table["pop_size"] / size_of(table)))
 
 
 @pytest.mark.parametrize(("factor", "verdict"), [(3, HOLDS), (1 / 3, FAILS)])
@@ -31,7 +24,19 @@ def test_several_points_finds_who_wins(run, factor, verdict):
 
     page = run("beyond_several_points", score, **FEW, n_obj=2, separate="PBEA")
     assert list(page.verdicts.values()) == [verdict] * 4
-    assert f"- NSGA-II: 3.0 times {'worse' if factor > 1 else 'better'} after 60" in page.opening
+    words = f"3.0 times {'worse' if factor > 1 else 'better'}"
+    assert f"PBEA separately for each point scores {words} than that one search" in page.opening
+    assert page["by_budget"]["ratio"].tolist() == pytest.approx([factor] * 4)
+
+
+def test_several_points_keeps_the_budgets_apart(run):
+    def slow_start(table):
+        is_separate = table["solution_set"] == "PBEA, separately"
+        return np.where(is_separate, np.where(table["evaluations"] == 60, 4, 0.5), 1)
+
+    page = run("beyond_several_points", slow_start, **FEW, n_obj=2, separate="PBEA")
+    assert "4.0 times worse than that one search after 60 evaluations" in page.opening
+    assert "2.0 times better after 300." in page.opening
 
 
 def test_several_points_pairs_the_sets_of_a_run(run):
@@ -39,7 +44,7 @@ def test_several_points_pairs_the_sets_of_a_run(run):
         return 2.0 ** table["run"] * np.where(table["solution_set"] == "POP", 1.1, 1)
 
     page = run("beyond_several_points", steady_gain, **FEW, n_obj=2, separate=[])
-    assert page.verdicts["1"] == HOLDS
+    assert page.verdicts["1"] == HOLDS and "separately" not in page.opening
     assert page["sets"].query("solution_set == 'POP'")[["low", "high"]].to_numpy() == pytest.approx(
         1.1
     )
@@ -58,6 +63,16 @@ def test_selection_finds_that_none_does(run):
     assert set(page.verdicts.values()) == {FAILS} and page.opening.startswith("**Not with")
 
 
+def test_selection_says_where_the_fitted_center_fails(run):
+    def score(table):
+        fitted = np.where(table["problem"] == "DTLZ7", 3, 0.5)
+        return np.where(table["solution_set"] == "fitted center", fitted, 1)
+
+    page = run("beyond_selection", score, **SELECTION)
+    assert (page.verdicts["6"], page.verdicts["7"]) == (HOLDS, FAILS)
+    assert "2.0 times better on DTLZ2, and 3.0 times worse on the other problems" in page.opening
+
+
 @pytest.mark.parametrize(("gap", "verdict"), [(0, HOLDS), (0.5, FAILS)])
 def test_regions_finds_which_region_stays_on_the_front(run, monkeypatch, gap, verdict):
     def optimize(problem, z, *_, **__):
@@ -70,4 +85,6 @@ def test_regions_finds_which_region_stays_on_the_front(run, monkeypatch, gap, ve
     monkeypatch.setattr(prefcore, "optimize", optimize)
     page = run("beyond_regions", algorithms="PBEA", runs=5)
     assert list(page.verdicts.values()) == [FAILS, verdict, HOLDS]
-    assert ("It fails with PBEA on DTLZ1 and PBEA on DTLZ2." in page.opening) == bool(gap)
+    assert f"it succeeds in {0 if gap else 2} of 2 cases" in page.opening
+    assert page.opening.startswith("**Even" if gap else "**The option")
+    assert "closest solution, succeeds in none." in page.opening
