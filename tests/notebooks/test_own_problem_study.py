@@ -40,8 +40,19 @@ def test_the_answer_follows_the_scores(run, best, better, worse):
         return by_set * np.where(table["pop_size"] == best, 0.5, 1.0)
 
     page = run(NAME, score, algorithms=["PBEA", "R-MEAD2"], max_evals=2000, runs=10)
-    assert f"for {better} of 2 algorithms, and worse for {worse}" in page.opening
-    assert f"is {best} after 1,000 and {best} after 2,000 evaluations" in page.opening
+    assert f"for {better} of 2 algorithms, and worse for {worse or 'none'}" in page.opening
+    assert f"of {best} after 1,000 evaluations and {best} after 2,000 evaluations" in page.opening
     assert page.verdicts["1b"] == ("holds" if better else "does not hold")
     assert page.verdicts["2a"] == ("holds" if best == 8 else "does not hold")
+    by_set = page["ratios"].groupby("solution_set")["ratio"].mean()
+    assert by_set.to_dict() == pytest.approx({"POP": 2 if better else 0.5, "UA-IDSS": 1})
     assert page.text.count("pooled") >= 4
+
+
+def test_no_size_is_called_best_before_every_population_has_bred(run):
+    def score(table):
+        return table["pop_size"]
+
+    page = run(NAME, score, algorithms="PBEA", max_evals=300, runs=10)
+    assert "population sizes" not in page.opening
+    assert "supplement" not in page.text
