@@ -33,7 +33,8 @@ function scoreAxis(points, largerIsBetter) {
     const margin = (most / least) ** 0.06;
     return { isLog: true, range: [least / margin, most * margin] };
   }
-  const margin = 0.06 * (most - least) || 0.1 * Math.abs(most) || 1;
+  if (least === 0 && most === 0) return { isLog: false, range: [-0.06, 1] };
+  const margin = 0.06 * (most - least) || 0.1 * Math.abs(most);
   return { isLog: false, range: [least - margin, most + margin] };
 }
 
@@ -114,7 +115,7 @@ function chart(Bokeh, header, { chosen, curves }, key, { isDark, ink, font }) {
     outline_line_color: null,
   });
   const [[across], [up]] = [figure.below, figure.left];
-  labelTicks(Bokeh, across, spaced(ticks, key === "pop_size" ? 0.11 : 0.16));
+  labelTicks(Bokeh, across, spaced(ticks, key === "pop_size" ? 0.11 : 0.22));
   if (scores.isLog) labelTicks(Bokeh, up, logTicks(scores.range));
   else if (scores.isEmpty) labelTicks(Bokeh, up, []);
   else up.formatter = new Bokeh.BasicTickFormatter({ use_scientific: false });

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from prefcore.study.indicators import find_indicator
 
@@ -25,7 +26,7 @@ def pack(summary: pd.DataFrame, start: Mapping[str, Any]) -> tuple[dict[str, Any
     values, columns = {}, {}
     for key in KEYS:
         column = summary[key]
-        has_order = column.dtype == "category" or pd.api.types.is_numeric_dtype(column)
+        has_order = isinstance(column.dtype, pd.CategoricalDtype) or is_numeric_dtype(column)
         columns[key], found = pd.factorize(column, sort=has_order)
         values[key] = found.tolist()
     columns |= {name: summary[name].to_numpy(float) for name in (*SCORES, *MARKS)}

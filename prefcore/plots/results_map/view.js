@@ -94,6 +94,8 @@ async function showCharts(Bokeh, root, header, state, theme) {
     const drawn = place.bokehView?.model.document;
     if (drawn) {
       drawn.clear();
+      // Bokeh adds a view for its own notices, which clearing leaves behind.
+      for (const view of [...drawn.views_manager]) view.remove();
       Bokeh.documents.splice(Bokeh.documents.indexOf(drawn), 1);
     }
     place.ariaLabel = `Mean ${label} against the ${NAMES[key]}. The table below has the numbers.`;

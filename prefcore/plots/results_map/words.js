@@ -41,7 +41,8 @@ function verdict(curve) {
   if (curve.sizesItself) return `sets its own size, and scores ${mean}.`;
   if (points.length === 1) return `only size ${sizes(points)} is stored, and it scores ${mean}.`;
   if (!curve.best.length) return `no size is best, since all score ${mean}.`;
-  const best = `${sizes(curve.best)}${curve.best.length > 1 ? " tie" : ""}, with a score of ${mean}.`;
+  const named = curve.best.length > 1 ? `sizes ${sizes(curve.best)} tie` : `size ${sizes(curve.best)}`;
+  const best = `${named}, with a score of ${mean}.`;
   const close = points.filter((point) => point.close && !point.best);
   return close.length ? `${best} Close to it: ${sizes(close)}.` : best;
 }
@@ -69,22 +70,26 @@ function notices(header, wishes, { chosen, curves }) {
 }
 
 function howToRead(header, { chosen, curves }) {
-  const text =
-    `Dots are means over the runs, and bars and bands show each mean's ${header.interval}.` +
-    " A ring marks the best size, and a size is close to it if their intervals overlap." +
-    " The dotted line marks the chosen budget.";
-  const hasTie = curves.some((c) => !c.sizesItself && c.pop_size.filter((p) => p.best).length > 1);
-  const tie = " Where sizes tie, the curve over the budget is that of the smallest.";
-  return hasTie && chosen.pop_size === null ? text + tie : text;
+  const sentences = [
+    `Dots are means over the runs, and bars and bands show each mean's ${header.interval}.`,
+    "A ring marks the best size, and a size is close to it if their intervals overlap.",
+  ];
+  if (chosen.pop_size === null) {
+    const hasTie = (curve) => !curve.sizesItself && curve.pop_size.filter((p) => p.best).length > 1;
+    const tie = curves.some(hasTie) ? ", or the smallest of those that tie" : "";
+    sentences.push(`Each curve over the budget keeps the size that is best at the dotted line${tie}.`);
+  }
+  return sentences.join(" ");
 }
 
 function whatIsStored(header, { chosen, offered }) {
   const all = (key) => listing(offered[key].map((value) => labelOf(header, key, value)));
-  const counted = (key, one, several) => `${offered[key].length > 1 ? several : one} ${all(key)}`;
   const indicator = labelOf(header, "indicator", chosen.indicator);
+  const radii = `${offered.radius.length > 1 ? "radii" : "radius"} ${all("radius")}`;
+  const scored = offered.indicator.length > 1 ? all("indicator") : `${indicator} alone`;
   return (
-    `With these settings, ${chosen.problem} is stored with ${all("n_obj")} objectives. With` +
-    ` ${chosen.n_obj}, it is scored by ${all("indicator")}. ${indicator} is stored for the` +
-    ` ${counted("radius", "radius", "radii")}. Whatever is not stored is grayed out.`
+    `The controls gray out what is not stored. With these settings, ${chosen.problem} was run` +
+    ` with ${all("n_obj")} objectives. The runs shown were scored by ${scored}, and we have` +
+    ` ${indicator} for the ${radii}.`
   );
 }
