@@ -1,12 +1,13 @@
 import gc
 import os
+import runpy
 import subprocess
 import sys
 
 import numba
 import pytest
 
-from prefcore._kernels.compile import IS_ACCELERATED, kernel
+from prefcore._kernels.compile import IS_ACCELERATED
 from prefcore._kernels.lanes import WIDTH, padded
 from prefcore._kernels.random import bits
 
@@ -33,8 +34,14 @@ def test_a_process_that_translated_a_kernel_itself_can_load_anothers_machine_cod
         assert done.stdout == "[1. 1.]\n", done.stderr
 
 
-def test_a_constant_argument_is_not_compiled_for():
-    assert kernel(lambda: padded(1, 2, 0.0).size + padded(3, 20, 0.0).size)() == 7 * WIDTH
+def test_a_constant_argument_is_not_compiled_for(tmp_path):
+    # In a new file, because a kernel that is found in the cache compiles none of its callees.
+    (tmp_path / "caller.py").write_text(
+        "from prefcore._kernels.compile import kernel\n"
+        "from prefcore._kernels.lanes import padded\n"
+        "call = kernel(lambda: padded(1, 2, 0.0).size + padded(3, 20, 0.0).size)\n"
+    )
+    assert runpy.run_path(str(tmp_path / "caller.py"))["call"]() == 7 * WIDTH
     assert padded.parts.signatures == [(numba.int64, numba.int64, numba.float64)]
 
 
