@@ -162,11 +162,15 @@ def show_set_scores(
     as_printed = printed.means(plan) if is_printed else None
     label, how = find_indicator(indicator).label, f"Wilcoxon {test} test, p < {alpha}{holm}"
     k = setting(plan, "k")
+    count = (
+        table[table["algorithm"].isin(shown)].groupby(["algorithm", "pop_size", "radius"]).ngroups
+    )
+    numbers = (lettered("2", position, count) for position in range(count))
     for i, algorithm in enumerate(shown):
-        number = f"S.1 ({chr(ord('a') + i % 26)})" if supplement else lettered("2", i, len(shown))
         has_size = algorithm not in self_sizing(plan)
         settings = table[table["algorithm"] == algorithm].groupby(["pop_size", "radius"])
         for (pop_size, radius), rows in settings:
+            number = f"S.1 ({chr(ord('a') + i % 26)})" if supplement else next(numbers)
             caption = (
                 f"Table {number}. The {name_of(statistic)} {label} of the three solution sets of"
                 f" {algorithm} over {setting(plan, 'runs')} runs"

@@ -267,12 +267,12 @@ def _twofold(what: str, least: float, most: float) -> dict[str, bool]:
 
 def _small_and_usual(sizes: pd.Series) -> dict[str, bool]:
     usual = USUAL_POP_SIZE
-    return {f"sizes below {usual} and from {usual} up": sizes.min() < usual <= sizes.max()}
+    return {f"a size below {usual} and one of {usual} or more": sizes.min() < usual <= sizes.max()}
 
 
 def _usual_and_large(sizes: pd.Series) -> dict[str, bool]:
     usual = USUAL_POP_SIZE
-    return {f"sizes up to {usual} and above": sizes.min() <= usual < sizes.max()}
+    return {f"a size above {usual} and one of {usual} or less": sizes.min() <= usual < sizes.max()}
 
 
 def _all_large(best: pd.DataFrame) -> dict[str, bool]:

@@ -148,6 +148,8 @@ def judge_claims(
         else:
             verdict = claim.standard.verdict(agreeing / cases)
             sentence = claim.evidence if _COUNT in claim.evidence else f"{_COUNT} {claim.evidence}"
+            if cases == 1:
+                sentence = sentence.replace(f"In {_COUNT} cases", f"In {_COUNT} case")
             evidence = sentence.replace(_COUNT, f"{agreeing} of {cases}", 1) + "."
             outcome = (verdict, agreeing, cases, evidence, str(claim.standard))
         rows.append((claim.name, claim.statement, *outcome))

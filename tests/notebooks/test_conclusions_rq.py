@@ -37,7 +37,7 @@ def test_rq1_says_yes_if_the_postprocessor_wins(run):
 def test_rq1_says_no_if_it_loses(run):
     page = run("rq1", by("solution_set", {"UA-PP": 2}), **RQ1)
     assert set(page.verdicts.values()) == {FAILS}
-    assert page.opening.startswith("**Not in most") and np.allclose(page["pooled"]["ratio"], 2)
+    assert page.opening.startswith("**Not in these") and np.allclose(page["pooled"]["ratio"], 2)
 
 
 def test_rq1_follows_the_test_the_correction_and_an_edited_threshold(run):

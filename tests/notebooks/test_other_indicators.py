@@ -30,10 +30,10 @@ def plant(x):
     ("indicator", "pop", "archive", "lead", "measure", "value"),
     [
         ("hv_z", 1, 3, "**Yes.**", "ratio", 3),
-        ("hv_z", 3, 1, "**Not in most", "ratio", 1 / 3),
-        ("igd_c", 1, 3, "**Not in most", "ratio", 3),
+        ("hv_z", 3, 1, "**Not in these", "ratio", 1 / 3),
+        ("igd_c", 1, 3, "**Not in these", "ratio", 3),
         ("masf", -1, -3, "**Yes.**", "difference", -2),
-        ("masf", -1, 3, "**Not in most", "difference", 4),
+        ("masf", -1, 3, "**Not in these", "difference", 4),
         ("pr", 0, 0, "**These settings cannot tell", "difference", 0),
     ],
 )
