@@ -32,7 +32,7 @@ def test_the_answer_comes_from_the_untouched_problems_and_names_the_loss(run):
     assert "4.00 times the error of its best rival" in page.opening and page["n_rivals"] == 12
     assert "on ZDT6" in page.opening and "4.0 times worse" in page.opening
     assert "3 of the 3 cases on the untouched list, and in 3 of all 18 cases" in page.text
-    assert "ZDT6, m = 2 untouched 5,000 4.00 PBEA with 20" in page.text
+    assert "ZDT6, m = 2 5,000 4.00 untouched PBEA with 20" in page.text
     assert [page["losses"][part].mean() for part in ("turning", "growth")] == [2, 1]
 
 
