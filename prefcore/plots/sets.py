@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from textwrap import fill
+from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -209,7 +210,7 @@ def _annotate(ax: Axes, text: str, hidden: int) -> None:
     has_inset = bool(ax.child_axes)
     if hidden and has_inset:
         (inset,) = ax.child_axes
-        side = "left" if ax.xaxis_inverted() else "right"
+        side: Literal["left", "right"] = "left" if ax.xaxis_inverted() else "right"
         inset.xaxis.set_label_position("top" if ax.yaxis_inverted() else "bottom")
         inset.set_xlabel(f"{hidden} outside", size=7.5, loc=side, labelpad=2)
     elif hidden:
