@@ -194,6 +194,7 @@ def show_table(table: Any, caption: str, *, index: bool = True) -> None:
 def _texts(column: pd.Series) -> list[str]:
     """Write a column as pandas does, with the same number of decimals throughout."""
     if column.dtype.kind == "f" and len(column):
-        return column.to_string(index=False, na_rep="–").replace("inf", "∞").split()
+        written = column.to_string(index=False, header=False, na_rep="–")
+        return written.replace("inf", "∞").split()
     texts = ("–" if pd.isna(value) is True else str(value) for value in column)
     return [{"inf": "∞", "-inf": "−∞"}.get(text, text) for text in texts]

@@ -38,6 +38,11 @@ def test_table_keeps_every_row_and_its_text(shown):
     assert page.b is None and page.strong is None
 
 
+def test_table_of_numbers_with_a_named_index(shown):
+    nb.show_table(pd.DataFrame({"score": [1.5, 2.0]}, pd.Index(["a", "b"], name="case")), "Two.")
+    assert [cell.get_text() for cell in shown()("td")][-1] == "2.0"
+
+
 def test_only_papermills_cell_is_checked_for_unknown_names():
     cells = [
         "opening = nb.Opening()",

@@ -27,7 +27,7 @@ def add_parser(subparsers: Any) -> None:
         "select",
         help="pick k solutions from a file, near a reference point",
         description="Pick k non-dominated rows that represent the region around a reference point. "
-        "They go to standard output as CSV, and a short account goes to standard error.",
+        "They go to standard output as CSV, and a short summary goes to standard error.",
         epilog="example: prefcore select designs.csv --ref cost=1800,mass=17 "
         "--radius cost=200,mass=2 -k 5",
     )

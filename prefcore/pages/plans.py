@@ -40,7 +40,7 @@ def say_plan(plan: Plan) -> None:
         f" k = {setting(plan, 'k')} solutions, for r = "
         f"{nb.listing(f'{r:g}' for r in sorted({measure.radius for measure in measures}))}."
     )
-    if len(points := cells["ref_point"].unique()) <= 6:
+    if len(points := cells["ref_point"].unique()) <= 3:
         are = "points are" if len(points) > 1 or " + " in points[0] else "point is"
         text += f" The reference {are} {nb.listing(points)}."
     if sizes and any(measure.rule.kind == "POP-PP" for measure in measures):

@@ -47,7 +47,8 @@ def test_the_report_computes_what_the_library_does(run, library):
     assert page["verdicts"].equals(library.verdicts.drop(columns="question"))
     readme = " ".join((Path(__file__).parents[2] / "README.md").read_text("utf-8").split())
     assert f"change the verdict on {len(page['fragile'])} of them" in readme
-    assert set(page["off"]["cause"]) == {"chance", "the search", "shifted values", "not explained"}
+    causes = set(run("differing_means")["off"]["cause"])
+    assert causes == {"chance", "the search", "shifted values", "not explained"}
 
 
 def test_the_readme_repeats_what_the_chapter_on_the_surrogate_computes(run):

@@ -75,6 +75,7 @@ SPECIAL = {
         "seed": [0],
     },
 }
+SPECIAL["differing_means"] = SPECIAL["reproduction"]
 
 
 def sample(path, number):

@@ -111,9 +111,9 @@ def run(name, folder, **parameters):
 @pytest.mark.parametrize(
     ("name", "phrases", "figures"),
     [
-        ("rq1", ["Figure 3. The three solution sets on DTLZ1 with m = 7", "of all 4 cases"], 5),
-        ("rq2", ["Figure 4. The mean IGD⁺-C of PBEA", "(r = 0.15)", "after 650 evaluations"], 2),
-        ("rq3", ["Table 4. The best population size μ of PBEA for", "at r = 0.07"], 0),
+        ("rq1", ["Figure 3. The three solution sets on DTLZ1 with m = 7", "of 4 cases"], 6),
+        ("rq2", ["Figure 4. The mean IGD⁺-C of PBEA", "(r = 0.15)", "after 650 evaluations"], 3),
+        ("rq3", ["Table 4. The best population size μ of PBEA for", "7 objectives 0.07"], 1),
         ("supplement_1_sets", ["Figure S.1.", "Table S.1 (a).", "μ = 130, k = 9, r = 0.15"], 1),
         ("supplement_2_population", ["Figure S.7.", "Table S.2.", "PBEA, 7 objectives"], 2),
         ("supplement_3_radius", ["Table S.5.", "7 objectives 0.07"], 0),

@@ -97,7 +97,8 @@ class Plan(VersionedPickle):
         The numbers of evaluations at which to score. "paper" stands for `paper_checkpoints`.
     solution_sets : list of str or SolutionSet, default: "UA-PP"
     radii : list of float, default: 0.1
-        Radii of the ROI. They change the selection and the indicator, never the search.
+        Radii of the ROI. They change the selection and the indicator, and the search only of
+        "auto" and "surrogate".
     k : int, default: 100
         The size of a selection.
     iterations : int, default: 10,000

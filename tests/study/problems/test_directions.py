@@ -53,7 +53,7 @@ def test_larger_is_better_ranks_as_the_negated_scores_do(scores):
 
 def test_a_tie_goes_to_the_smaller_size_but_equal_scores_have_no_winner():
     tied = table("pop_size", {100: 5, 20: 5, 8: 1}, step=0)
-    level = table("pop_size", {100: 0, 20: 0, 8: 0}, step=0, evaluations=100)
+    level = table("pop_size", {100: 0, 20: 0, 8: 0}, step=0, evaluations=200)
     best = s.winners(s.rank(pd.concat([tied, level]), indicator="hv_z"), ties=True)
     shown = best_size_table(best, "", printed=printed.rankings().query("n_obj == 2"))
     first, second = shown.sections["2 objectives"][0][1:]
