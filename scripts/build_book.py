@@ -71,9 +71,11 @@ def render(source: Path, html: Path, doctrees: Path) -> int:
     """Turn the staged sources into HTML and return Sphinx's exit status."""
     jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     subprocess.run([*jupyter_book, "config", "sphinx", source], check=True, stdout=subprocess.PIPE)
-    # Jupyter Book always loads Thebe, which the book does not use and which throws on every page.
     with (source / "conf.py").open("a", encoding="utf-8") as settings:
+        # Jupyter Book always loads Thebe, which the book does not use and which throws on a page.
         settings.write("\nextensions.remove('sphinx_thebe')\n")
+        # Sphinx makes millions of small objects, and the collector would take a fifth of its time.
+        settings.write("import gc\ngc.set_threshold(200_000)\n")
     sphinx = [sys.executable, "-m", "sphinx", "-q", "-W", "--keep-going"]
     return subprocess.run([*sphinx, "-d", doctrees, source, html]).returncode
 

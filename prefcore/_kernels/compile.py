@@ -87,7 +87,8 @@ def _refusing(function: Callable[..., Any]) -> Callable[..., NoReturn]:
 class _CompilationNotice(event.Listener):
     """Explain the pause, once a process. Loading from the cache does not raise this event."""
 
-    told = False
+    # A page of the book would show the notice, also that of a study's worker.
+    told = bool(os.environ.get("PREFCORE_BOOK_BUILD"))
 
     def on_start(self, started: event.Event) -> None:
         if not self.told and started.data["dispatcher"].py_func.__module__.startswith("prefcore."):

@@ -11,7 +11,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from prefcore.plots.style import MARKERS, PALETTE, SET_COLORS, literal
 from prefcore.study import find_indicator
@@ -61,7 +61,7 @@ def plain_log_ticks(axis: Axis) -> None:
     elif high < 60 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter("{x:g}")
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 def series_styles(values: Sequence[Any]) -> dict[Any, dict[str, Any]]:

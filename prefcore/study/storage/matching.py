@@ -92,8 +92,18 @@ class PlanValues:
 
     def slots(self, table: pa.Table) -> np.ndarray:
         """Return the slot of each stored row, or -1 where the plan does not ask for it."""
-        stored = table.to_pandas()
-        stored["setup"] = stored["setup"].map(self._todays_key)
+        codes, keys = coded(table, "setup")
+        todays_keys = {key: self._todays_key(key) for key in keys}
+        # Most rows of a shipped study are of other set-ups, and need not be looked up one by one.
+        is_planned = np.array([todays_keys[key] in self._setups for key in keys], bool)[codes]
+        slots = np.full(table.num_rows, -1)
+        if is_planned.any():
+            stored = table.filter(is_planned).to_pandas()
+            stored["setup"] = stored["setup"].map(todays_keys)
+            slots[is_planned] = self._slots_of(stored)
+        return slots
+
+    def _slots_of(self, stored: pd.DataFrame) -> np.ndarray:
         for column in ("selection", "indicator"):
             stored[column] = stored[column].map(lambda key: self._todays_names.get(key, key))
         # This is a merge that keeps its hash table, since a study calls it for every batch.
