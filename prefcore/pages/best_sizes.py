@@ -138,7 +138,7 @@ def open_with_best_sizes(
     caption = (
         "The more the circles differ from left to right, the more that setting matters."
         if by_radius
-        else "The line shows how the best size changes with the budget, and the circles its spread."
+        else "The farther the circles of a column spread, the less one size suits every case."
     )
     caption += (
         " A circle is larger the more often that size is best, over all algorithms and numbers of"

@@ -56,3 +56,11 @@ def test_no_size_is_called_best_before_every_population_has_bred(run):
     page = run(NAME, score, algorithms="PBEA", max_evals=300, runs=10)
     assert "population sizes" not in page.opening
     assert "supplement" not in page.text
+
+
+def test_a_population_that_sizes_itself_is_not_held_against_k_picks(run):
+    def archive_wins(table):
+        return np.where(table["solution_set"] == "POP", 2.0, 1.0)
+
+    page = run(NAME, archive_wins, algorithms="auto", runs=6, max_evals=700)
+    assert page.verdicts["1a"] == "not tested" and "significantly better" not in page.opening

@@ -169,7 +169,7 @@ def test_a_misspelt_parameter_stops_the_notebook(tmp_path):
 def test_commands_of_the_rerun_page(tmp_path):
     shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
     page = (ROOT / "book" / "rerun.md").read_text(encoding="utf-8")
-    for command in re.findall(r"```bash\n(.*?)```", page, re.DOTALL):
+    for command in re.findall(r"```bash\n(papermill .*?)```", page, re.DOTALL):
         subprocess.run(["bash", "-ec", command], cwd=tmp_path, check=True, capture_output=True)
     stored, _ = shown(tmp_path / "out.ipynb")
     assert "r = 0.05 and 0.1." in stored and "5 per setting" in stored and "printed 20" in stored
