@@ -93,7 +93,8 @@ def plot_ratios(
     >>> plot_ratios(comparison, panels="n_obj", rows="algorithm").axes[0].get_title()
     '2 objectives'
     """
-    table = comparison.reset_index(drop=not any(comparison.index.names))
+    keys_in_index = [name for name in comparison.index.names if name and name not in comparison]
+    table = comparison.reset_index(keys_in_index).reset_index(drop=True)
     indicator = indicator_of(table, indicator)
     by_difference = "difference" in table and table["ratio"].isna().any()
     axis = _DIFFERENCES if by_difference else _RATIOS
