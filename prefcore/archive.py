@@ -73,7 +73,7 @@ class Archive(VersionedPickle):
 
     @property
     def n_added(self) -> int:
-        """Number of rows ever added, dominated and infeasible ones included: the next id."""
+        """Number of rows ever added, dominated and infeasible ones too. It is the next id."""
         return self.table.n_added
 
     @property

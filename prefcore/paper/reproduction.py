@@ -49,7 +49,7 @@ class Reproduction:
 
     @cached_property
     def rankings(self) -> pd.DataFrame:
-        """The rankings of RQ2: those at the paper's usual radius."""
+        """The rankings of RQ2, which are those at the paper's usual radius."""
         return self.best_sizes[self.best_sizes["radius"] == design.RADIUS]
 
     @cached_property
@@ -68,12 +68,12 @@ class Reproduction:
 
     @cached_property
     def rq1_agreement(self) -> pd.DataFrame:
-        """For each algorithm and for all: close means, their median factor and equal marks."""
+        """Close means, their median factor and equal marks, for each algorithm and for all."""
         return agreement.rq1_agreement(self.sets)
 
     @cached_property
     def rq2_agreement(self) -> pd.DataFrame:
-        """For each algorithm and for all: Kendall's tau, and where the printed best comes."""
+        """Kendall's tau and where the printed best comes, for each algorithm and for all."""
         return agreement.rq2_agreement(self.rankings)
 
     @cached_property

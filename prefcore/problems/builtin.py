@@ -55,7 +55,7 @@ class BuiltinProblem(ABC):
 
     @property
     def scale(self) -> np.ndarray:
-        """The unit of each objective: 1, unless their ranges differ by design."""
+        """The unit of each objective. It is 1 unless their ranges differ by design."""
         return np.ones(self.n_obj)
 
     def evaluate(self, X: ArrayLike) -> np.ndarray:

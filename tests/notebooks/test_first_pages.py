@@ -16,7 +16,8 @@ def test_the_readme_repeats_the_landing_pages_findings(run):
         f"By {page['others'].sum()} of the other {len(page['others'])}",
         f"wins {hv_z['+']} cases and loses {hv_z['-']}",
         f"in {page['changes'].sum()} of {len(page['changes'])} settings",
-        *(page["in_words"](page["together"].loc[m, "ratio"]) for m in (2, 6)),
+        f"{page['together'].loc[2, 'ratio']:.1f} times",
+        f"{1 / page['together'].loc[6, 'ratio']:.0f} times theirs",
     ]
     assert [text for text in phrases if text not in README or text not in page.text] == []
 
@@ -25,7 +26,7 @@ def test_the_landing_pages_findings_follow_the_scores(run):
     handicap = "1 + 9 * (algorithm == 'NSGA-II')"
     made_up = f'get_results(with_control).eval("igd_plus_c = {handicap}")'
     page = run("index", edit=("get_results(with_control)", made_up))
-    assert "Steering pays always" in page.text and "10 times better" in page.text
+    assert "Steering pays always" in page.text and "10 times theirs" in page.text
 
 
 def first_page(run, score, **changes):
