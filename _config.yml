@@ -39,6 +39,8 @@ sphinx:
     autodoc_typehints: none
     napoleon_use_ivar: true
     copybutton_exclude: ".linenos, .gp, .go"
+    # The listings of source code are most of the pages, and a menu for each slows the build.
+    html_sidebars: {"_modules/**": [navbar-logo.html, search-button-field.html]}
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_favicon: book/_static/favicon.svg
