@@ -93,8 +93,13 @@ class Opening:
         self._figure_place = DisplayHandle()
         self._figure_place.display(HTML(""), metadata=_OPENING)
 
-    def say(self, markdown: str, *, runs: int | None = None) -> None:
-        """Put the answer, in Markdown, in that place and here, with a caution if `runs` are few."""
+    def say(self, markdown: str, *, runs: int | None = None, note: str = "") -> None:
+        """Put the answer, in Markdown, in that place and here.
+
+        A `note` in plain text gets a paragraph of its own, and so does a caution if `runs` are few.
+        """
+        if note.strip():
+            markdown += f"\n\n{literal(note.strip())}"
         if runs is not None and runs < FEWEST_TO_RESAMPLE:
             markdown += (
                 f"\n\n*This rests on only {runs} run{'s' * (runs > 1)} per setting. Other seeds may"
@@ -103,7 +108,7 @@ class Opening:
         self._show(self._place.update, markdown)
         say(markdown)
 
-    def show_figure(self, figure: Figure, caption: str, alt: str) -> None:
+    def show_figure(self, figure: Figure, caption: str, alt: str | None = None) -> None:
         """Put a figure under the answer, and there alone. The arguments are `show_figure`'s."""
         self._figure_place.update(_as_html(figure, caption, alt), metadata=_OPENING)
 
@@ -123,7 +128,7 @@ def as_list(value: Any) -> list[Any]:
     return listed(value)
 
 
-def show_figure(figure: Figure, caption: str, alt: str) -> None:
+def show_figure(figure: Figure, caption: str, alt: str | None = None) -> None:
     """Show a figure above its caption, and close it.
 
     Parameters
@@ -133,7 +138,8 @@ def show_figure(figure: Figure, caption: str, alt: str) -> None:
     caption
         Plain text. A leading "Figure 3." or "Figure S.1." is set in bold.
     alt
-        What a reader who cannot see the figure would learn from it.
+        What a reader who cannot see the figure would learn from it. By default it is the figure's
+        label, in which plots such as `plot_ratios` describe themselves.
 
     Examples
     --------
@@ -144,7 +150,9 @@ def show_figure(figure: Figure, caption: str, alt: str) -> None:
     display(_as_html(figure, caption, alt))
 
 
-def _as_html(figure: Figure, caption: str, alt: str) -> HTML:
+def _as_html(figure: Figure, caption: str, alt: str | None) -> HTML:
+    if alt is None and not (alt := str(figure.get_label())):
+        raise ValueError("This figure does not describe itself. Say what it shows with alt=.")
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=150, bbox_inches="tight", facecolor="white")
     plt.close(figure)

@@ -229,7 +229,6 @@ def show_ratios(
             _against_rivals(pooled.reset_index(), indicator, rows="algorithm"),
             f"{reading} beats {' or '.join(rivals)}. It is the geometric mean over an algorithm's"
             f" cases, with its 95% interval.{basis}",
-            "A dot plot of UA-PP's score relative to the other sets, a line for each algorithm.",
         )
     has_size = ~ratios["algorithm"].isin(self_sizing(plan))
     # An algorithm without a population size is drawn once, beside the largest.
@@ -242,7 +241,6 @@ def show_ratios(
             _against_rivals(rows, indicator, panels="algorithm"),
             f"{reading} beats the other set on that instance. The bars are 95% bootstrap intervals"
             f" ({stated}r = {radius:g}).{own_size_note(own)}{basis}",
-            "A dot plot for each algorithm, with a line for each instance.",
         )
 
 

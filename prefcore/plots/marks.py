@@ -33,7 +33,7 @@ def plot_marks(cases: pd.DataFrame, rows: str, mark: str = "mark", *, label: str
     >>> [text.get_text() for text in plot_marks(cases, "n_obj").axes[0].texts]
     ['1', '2 of 4']
     """
-    lines = titles_of(cases, rows).map(literal).to_numpy()
+    lines = titles_of(cases, rows).to_numpy()
     outcomes = pd.DataFrame({"losses": cases[mark] == "-", "wins": cases[mark] == "+"})
     by_line = outcomes.groupby(lines, sort=False)
     counts, shares, totals = by_line.sum(), by_line.mean(), by_line.size()
@@ -51,7 +51,7 @@ def plot_marks(cases: pd.DataFrame, rows: str, mark: str = "mark", *, label: str
     for name, (lengths, texts, color) in sides.items():
         sns.barplot(
             x=lengths.to_numpy(),
-            y=lengths.index,
+            y=lengths.index.map(literal),
             color=color,
             saturation=1,
             errorbar=None,
@@ -68,4 +68,6 @@ def plot_marks(cases: pd.DataFrame, rows: str, mark: str = "mark", *, label: str
     ax.tick_params(length=0)
     ax.spines[["left", "bottom"]].set_visible(False)
     legend_above(figure)
+    tallies = (f"{row.Index}: {row.wins} won, {row.losses} lost" for row in counts.itertuples())
+    figure.set_label(f"Bars of significant wins and losses. {'; '.join(tallies)}.")
     return figure

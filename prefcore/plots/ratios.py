@@ -131,7 +131,20 @@ def plot_ratios(
         for style in styles.values():
             axes[0].plot([], [], ls="", markersize=5, **style)
         legend_above(figure)
+    figure.set_label(_description(dots).replace("\n", " "))
     return figure
+
+
+def _description(dots: pd.DataFrame) -> str:
+    """Name the lowest and the highest dot, for a reader who cannot see them."""
+    in_order = dots.dropna(subset="dot").sort_values("dot", kind="stable")
+    named = [
+        f"{row.dot:.3g} for {', '.join(filter(None, [row.panel, row.line, row.series]))}"
+        for row in in_order.itertuples()
+    ]
+    if len(named) > 1:
+        return f"A plot of {len(named)} dots. The lowest is {named[0]}. The highest is {named[-1]}."
+    return f"A plot of one dot, at {named[0]}." if named else "A plot without dots."
 
 
 def _draw_dots(

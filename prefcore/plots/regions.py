@@ -7,10 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from prefcore.plots.panels import (
-    legend_above,
-    panel_grid,
-)
+from prefcore._words import listing
+from prefcore.plots.panels import legend_above, panel_grid
 from prefcore.plots.style import BLACK, BLUE, LIGHT_GRAY, ORANGE, literal, mark_ref_point, styled
 from prefcore.problems import BuiltinProblem
 
@@ -69,6 +67,8 @@ def plot_regions(instances: Sequence[tuple[BuiltinProblem, Any]], radius: float)
         legend_above(figure)
         for handle in figure.legends[0].legend_handles:
             handle.set_markersize(6)  # type: ignore[union-attr]
+    names = listing(dict.fromkeys(problem.name for problem, _ in instances))
+    figure.set_label(f"The front in gray and the region of interest in orange, for {names}.")
     return figure
 
 
@@ -114,6 +114,7 @@ def plot_selections(
     figure.supxlabel(names[0], fontsize="medium")
     figure.supylabel(names[1], fontsize="medium")
     legend_above(figure)
+    figure.set_label(f"The true region in orange and the solutions in blue, for {listing(sets)}.")
     return figure
 
 

@@ -158,7 +158,13 @@ def judge_claims(
 
 
 def answer(
-    verdicts: pd.DataFrame, claim: str, yes: str = "Yes.", partly: str = "Partly.", no: str = "No."
+    verdicts: pd.DataFrame,
+    claim: str,
+    yes: str = "Yes.",
+    partly: str = "Partly.",
+    no: str = "No.",
+    *,
+    detail: str = "",
 ) -> str:
     """Choose the sentence, in bold Markdown, that fits the verdict on one claim.
 
@@ -170,19 +176,22 @@ def answer(
         The claim's name.
     yes, partly, no : str
         What to say if it holds, holds partly, or does not hold.
+    detail : str
+        A sentence to follow, unless the claim was not tested.
 
     Examples
     --------
     >>> claim = Claim("1", "A beats B.", Standard(0.8, 0.5), [False], "problems favor A")
-    >>> answer(judge_claims([claim]), "1", no="B is as good.")
-    '**B is as good.**'
-    >>> answer(judge_claims([claim], runs=2), "1")
+    >>> answer(judge_claims([claim]), "1", no="B is as good.", detail="It won once.")
+    '**B is as good.** It won once.'
+    >>> answer(judge_claims([claim], runs=2), "1", detail="It won once.")
     '**These settings cannot tell.** Testing it needs at least 5 runs per setting.'
     """
     row = verdicts.set_index("claim").loc[claim]
     if row["verdict"] == UNTESTED:
         return f"**These settings cannot tell.** {row['evidence']}"
-    return "**{}**".format({HOLDS: yes, PARTLY: partly, FAILS: no}[row["verdict"]])
+    sentence = {HOLDS: yes, PARTLY: partly, FAILS: no}[row["verdict"]]
+    return f"**{sentence}** {detail}".strip()
 
 
 def tally(verdicts: pd.DataFrame) -> str:

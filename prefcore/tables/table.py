@@ -128,6 +128,10 @@ class Table:
             for row in rows:
                 cells = zip(map(_cell, row), prose, strict=True)
                 body.append(f"<tr>{''.join(_html_cell(*pair, rule) for pair in cells)}</tr>")
+        if not body:
+            body = [
+                f'<tr><td colspan="{len(self.header)}" style="{rule}">There are none.</td></tr>'
+            ]
         note = f'<p style="font-size:.85em;margin:.4em 0;text-align:left">{escape(self.note)}</p>'
         table = (
             '<table style="border-collapse:collapse;table-layout:auto;font-size:.85rem;'
