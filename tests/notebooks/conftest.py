@@ -35,6 +35,10 @@ class Page:
         markup = re.sub(r"<(script|style)\b.*?</\1>", "", str(markup), flags=re.DOTALL)
         self.shown.append(" ".join(html.unescape(re.sub(r"<[a-z/][^>]*>", " ", markup)).split()))
 
+    def print(self, *values, **options):
+        print(*values, **options)
+        self.shown.append(" ".join(" ".join(map(str, values)).split()))
+
     @property
     def text(self):
         return "\n".join(self.shown)
@@ -85,7 +89,7 @@ def run(monkeypatch, tmp_path):
 
     def run_notebook(name, score=None, edit=None, draw=False, **parameters):
         page = Page()
-        page.names["display"] = page.show
+        page.names |= {"display": page.show, "print": page.print}
         cells = nbformat.read(NOTEBOOKS / f"{name}.ipynb", 4).cells
         sources = [
             (cell.source, "parameters" in cell.metadata.get("tags", []))

@@ -28,10 +28,10 @@ def scoring(auto, on_zdt6=None):
 
 def test_the_answer_comes_from_the_untouched_problems_and_names_the_loss(run):
     page = run("auto", scoring(0.25, on_zdt6=4), **CHAPTER)
-    assert page.opening.startswith("No. On 1 instance that it was not tuned on")
-    assert "4.00 times the error of its best rival" in page.opening and page["n_rivals"] == 12
+    assert page.opening.startswith("No. On problems that it was not tuned on")
+    assert "4.00 times the error of the paper's best" in page.opening and page["n_rivals"] == 12
     assert "on ZDT6" in page.opening and "4.0 times worse" in page.opening
-    assert "3 of the 3 cases on the untouched list, and in 3 of all 18 cases" in page.text
+    assert "3 of the 3 cases on the untouched list, and 3 of all 18." in page.text
     assert "ZDT6, m = 2 5,000 4.00 untouched PBEA with 20" in page.text
     assert [page["losses"][part].mean() for part in ("turning", "growth")] == [2, 1]
 
@@ -93,7 +93,7 @@ def test_the_chapter_needs_only_stored_runs_and_its_plain_code_is_the_compiled(
     monkeypatch.setenv("PREFCORE_CACHE", str(tmp_path))
     monkeypatch.setattr(prefcore.study, "get_results", stored)
     page = run("auto")
-    assert "16 instances that it was not tuned on" in page.opening
+    assert "not tuned on" in page.opening and len(page["on_others"]["untouched"]) == 16 * 3
     assert page["settings"].shape[1] == 48
     ratios = page["groups"]["untouched"]
     assert ratios.idxmin()[0] == "ZDT6", "the text says that the rivals are furthest behind there"

@@ -41,44 +41,39 @@ def judged_by(run, monkeypatch):
 
 def test_an_indicator_that_agrees_in_the_other_direction_changes_nothing(judged_by):
     page = judged_by(lambda costs: 1 / costs)
-    assert page.opening.startswith("**No.**") and "fails by none of the other" in page.opening
+    assert page.opening.startswith("**No.**") and "holds by 2 of 2 indicators" in page.opening
     assert page["correlation"].loc["igd_plus_c", "hv_z"] == pytest.approx(1)
     assert page["wins"]["hv_z"] == page["same_best"]["hv_z"] == 1
     assert "UA-PP is best by IGD⁺-C and HVz." in page.text
-    assert page["votes"]["UA-PP"].item() == 2 and "changes no verdict" in page.text
+    assert page["votes"]["UA-PP"].item() == 2 and page["rests_on_ties"].empty
 
 
 def test_an_indicator_that_reverses_every_order_changes_the_answers(judged_by):
     page = judged_by(lambda costs: costs)
-    assert page.opening.startswith("**Yes.** Judged by IGD⁺-C")
-    assert "each algorithm holds, but it fails by 1 of the other" in page.opening
-    assert (
-        "By HVz, the archive beats the final population in 0 of 1 cases and loses in 1."
-        in page.opening
-    )
+    assert page.opening.startswith("**Yes.**") and "holds by 1 of 2 indicators" in page.opening
+    assert "By HVz, the archive wins 0 of 1 cases and loses 1." in page.opening
     assert page["correlation"].loc["igd_plus_c", "hv_z"] == pytest.approx(-1)
-    assert "changes the best size in 100% of" in page.text
+    assert "changed by another indicator: 100%" in page.text
     assert page["depends"][["1a", "2a"]].all() and not page["depends"]["2c"]
     assert page["tables"]["hv_z"]["pp_vs_idss"].item() == "-"
 
 
-def test_the_answer_follows_the_first_indicator_when_that_one_rejects_the_claim(judged_by):
+def test_the_answer_quotes_the_harshest_indicator_also_when_that_comes_first(judged_by):
     page = judged_by(lambda costs: costs, indicators=["hv_z", "igd_plus_c", "igd_c"])
-    assert "Judged by HVz" in page.opening
-    assert "each algorithm fails, but it holds by 2 of the other 2" in page.opening
+    assert "holds by 2 of 3 indicators. By HVz" in page.opening
 
 
 def test_a_verdict_that_rests_on_ties_is_named(judged_by):
     page = judged_by(lambda costs: 1.0 * (costs < 300))  # the sizes 8 and 100 tie
     tied = {name: table["tied"].map(bool).mean() for name, table in page["found"].items()}
     assert tied == {"igd_plus_c": 0, "hv_z": 1}
-    assert "2a under HVz" in page.text
+    assert "2a HVz holds does not hold" in page.text
 
 
 def test_an_indicator_that_ties_everything_has_no_say(judged_by):
     assert "cannot tell" in judged_by(lambda costs: 0 * costs).opening
     page = judged_by(lambda costs: 0 * costs, indicators=["igd_plus_c", "hv_z", "igd_c"])
-    assert page.opening.startswith("**No.**") and "holds by 2 of the 2 indicators" in page.opening
+    assert page.opening.startswith("**No.**") and "holds by 2 of 2 indicators" in page.opening
     assert "HVz" not in page.opening
 
 
@@ -112,7 +107,7 @@ def test_the_page_needs_only_stored_runs_and_they_are_the_papers(run, monkeypatc
     page = run("beyond_indicators")
     assert len(page["final"]) == 6 * 4 * 3 * 31 * 3 and len(page["sized"]) == 5 * len(page["final"])
     assert page["grid"].shape == (9, 9) and (page["grid"] != "not tested").all(axis=None)
-    assert "holds, but it fails by 5 of the other 8 indicators. By HVz" in page.opening
-    assert "in 19 of 72 cases and loses in 27." in page.opening
+    assert "holds by 4 of 9 indicators. By HVz" in page.opening
+    assert "wins 19 of 72 cases and loses 27." in page.opening
     ours = page["sized"].drop(columns=page["others"])
     assert len(ours.merge(paper.results())) == len(ours)

@@ -55,8 +55,8 @@ def test_settings_finds_that_a_conclusion_hangs_on_the_preset(run):
 
     keys = FEW | {"problems": "DTLZ2", "n_obj": 2, "pop_sizes": 100}
     changed = run("beyond_settings", archive_helps_only_as_run, **keys)
-    assert "standard settings change 3 of the paper's conclusions" in changed.opening
-    assert "stay the same" in run("beyond_settings", by("solution_set", {"POP": 2}), **keys).opening
+    assert "changes 3 of the paper's verdicts" in changed.opening and changed.verdicts["8"] == FAILS
+    assert run("beyond_settings", by("solution_set", {"POP": 2}), **keys).verdicts["8"] == HOLDS
     untested = run("beyond_settings", by("solution_set", {}), **keys | {"runs": 2})
     assert "cannot tell" in untested.opening and " 0 of " not in untested.opening
 
@@ -99,7 +99,7 @@ def test_real_problems_finds_what_an_unknown_scale_costs(run, loss, verdict):
 
     page = run("beyond_real_problems", score, **FEW, algorithms="PBEA", problems="welded-beam")
     assert list(page.verdicts.values()) == [HOLDS, verdict, verdict, verdict, FAILS]
-    assert "archive scores on average 4.0 times better than the final" in page.opening
-    raw, normalized = ("10 times worse", "40 times worse") if loss == 40 else ("4.0 times", "no")
-    assert f"In raw units, it scores {raw}" in page.opening
-    assert f"on welded-beam, where it scores {normalized}" in page.opening
+    assert "its picks score 4.0 times better than the final" in page.opening
+    raw = "10 times worse" if loss == 40 else "4.0 times better"
+    assert f"In raw units, they score {raw}" in page.opening
+    assert page["loss"]["ratio"].tolist() == pytest.approx([loss] * 2)

@@ -25,7 +25,7 @@ def test_several_points_finds_who_wins(run, factor, verdict):
     page = run("beyond_several_points", score, **FEW, n_obj=2, separate="PBEA")
     assert list(page.verdicts.values()) == [verdict] * 4
     words = f"3.0 times {'worse' if factor > 1 else 'better'}"
-    assert f"PBEA separately for each point scores {words} than that one search" in page.opening
+    assert f"The final population scores {words} than the picks" in page.opening
     assert page["by_budget"]["ratio"].tolist() == pytest.approx([factor] * 4)
 
 
@@ -35,8 +35,8 @@ def test_several_points_keeps_the_budgets_apart(run):
         return np.where(is_separate, np.where(table["evaluations"] == 60, 4, 0.5), 1)
 
     page = run("beyond_several_points", slow_start, **FEW, n_obj=2, separate="PBEA")
-    assert "4.0 times worse than that one search after 60 evaluations" in page.opening
-    assert "2.0 times better after 300." in page.opening
+    ratios = page["by_budget"].sort_index()["ratio"]["PBEA, separately", 2]
+    assert ratios.to_dict() == pytest.approx({60: 4, 300: 0.5})
 
 
 def test_several_points_pairs_the_sets_of_a_run(run):
@@ -44,7 +44,7 @@ def test_several_points_pairs_the_sets_of_a_run(run):
         return 2.0 ** table["run"] * np.where(table["solution_set"] == "POP", 1.1, 1)
 
     page = run("beyond_several_points", steady_gain, **FEW, n_obj=2, separate=[])
-    assert page.verdicts["1"] == HOLDS and "separately" not in page.opening
+    assert page.verdicts["1"] == HOLDS and len(page.verdicts) == 3
     assert page["sets"].query("solution_set == 'POP'")[["low", "high"]].to_numpy() == pytest.approx(
         1.1
     )
@@ -70,7 +70,7 @@ def test_selection_says_where_the_fitted_center_fails(run):
 
     page = run("beyond_selection", score, **SELECTION)
     assert (page.verdicts["6"], page.verdicts["7"]) == (HOLDS, FAILS)
-    assert "2.0 times better on DTLZ2, and 3.0 times worse on the other problems" in page.opening
+    assert page["fitted_elsewhere"]["ratio"].item() == pytest.approx(3)
 
 
 @pytest.mark.parametrize(("gap", "verdict"), [(0, HOLDS), (0.5, FAILS)])
@@ -87,4 +87,4 @@ def test_regions_finds_which_region_stays_on_the_front(run, monkeypatch, gap, ve
     assert list(page.verdicts.values()) == [FAILS, verdict, HOLDS]
     assert f"it succeeds in {0 if gap else 2} of 2 cases" in page.opening
     assert page.opening.startswith("**Even" if gap else "**The option")
-    assert "closest solution, succeeds in none." in page.opening
+    assert "the paper's region in none." in page.opening

@@ -26,7 +26,7 @@ def as_printed_but_twice_the_population(table):
 def test_the_report_finds_means_that_are_off_by_a_known_factor(run):
     page = run("reproduction", as_printed_but_twice_the_population, algorithms="PBEA", runs=10)
     assert "Of 60 mean scores, 40 are within" in page.opening
-    assert "the printed one in 15 of 15 rankings" in page.opening and "luck" not in page.opening
+    assert page["with_paper"]["same_best"].all() and "luck" not in page.opening
     assert page["with_paper"]["tau"].mean() == pytest.approx(1)
     assert page["changes"].set_index("Choice").loc["Medians", "Best sizes changed"] == 0
 
@@ -38,7 +38,7 @@ def test_the_report_calls_a_best_size_luck_if_the_halves_of_the_runs_disagree(ru
         return printed_means(table)
 
     page = run("reproduction", score, algorithms="PBEA", runs=10)
-    assert "largely luck" in page.opening and "our own runs agree in 0." in page.opening
+    assert "largely luck" in page.opening and "disagree on it 100% of the time" in page.opening
 
 
 def test_the_report_breaks_a_tie_between_sizes_either_way(run):
@@ -55,8 +55,8 @@ def test_the_report_breaks_a_tie_between_sizes_either_way(run):
 def test_the_appendix_lists_the_means_that_are_off(run):
     page = run("differing_means", as_printed_but_twice_the_population, algorithms="PBEA", runs=10)
     assert set(page["off"]["cause"]) == {"not explained"} and len(page["off"]) == 20
-    assert "Of our 60 mean scores, 20 differ" in page.opening and "leaves 20" in page.opening
-    assert "In 15 of 15 rankings" in page.opening and page["apart"].empty
+    assert "Of our 60 mean scores, 20 differ" in page.opening and "leave 20" in page.opening
+    assert "that contend: 15 of 15" in page.text and page["apart"].empty
 
 
 def test_the_appendix_says_so_if_no_mean_differs(run):
@@ -65,7 +65,7 @@ def test_the_appendix_says_so_if_no_mean_differs(run):
         return 1000 / table["pop_size"] if is_sizes else printed_means(table)
 
     page = run("differing_means", score, algorithms="PBEA", runs=10)
-    assert "No mean differs" in page.text and "unexplained" not in page.opening
+    assert "There are none" in page.text and "leave none unexplained" in page.opening
     assert len(page["apart"]) == 15
 
 

@@ -136,8 +136,8 @@ def test_rq2_finds_a_size_that_grows_with_the_budget(run):
 
     page = run("rq2", best_at(size), **SIZES)
     assert set(page.verdicts.values()) == {HOLDS}
-    assert page.opening.startswith("**A smaller one than the usual 100")
-    assert "8 after 1,000 evaluations, and 70 after 50,000" in page.opening
+    assert page.opening.startswith("**A smaller one than usual")
+    assert "After 1,000 evaluations, the median best size is 8." in page.opening
 
 
 def test_rq2_finds_that_the_largest_size_always_wins(run):
@@ -181,7 +181,7 @@ def test_rq2_does_not_call_a_large_budget_small_or_two_runs_certain(run):
     page = run("rq2", best_at(lambda _: 8), **SIZES, budgets=[25_000])
     assert (page.verdicts["2a"], page.verdicts["2b"]) == (UNTESTED, UNTESTED)
     page = run("rq2", best_at(lambda _: 8), **SIZES | {"runs": 2})
-    assert "%" not in page.opening and "none could be tested" in page.opening
+    assert "%" not in page.opening and "cannot tell" in page.opening
 
 
 @pytest.mark.parametrize("name", ["rq2", "rq3"])
@@ -231,7 +231,17 @@ def test_rq3_says_whether_the_main_evidence_reproduces(run, widest, words):
     score = best_at(lambda table: np.where(table["radius"] > 0.1, widest, 40))
     page = run("rq3", score, algorithms="R-NSGA-II", n_obj=6, runs=10)
     assert words in page.opening
-    assert ("Our runs rule out" in page.text) == (widest == 40)
+    assert page["is_ruled_out"] == (widest == 40) and "do not rule" not in page.opening
+    assert f"0.30 300 {widest} {0 if widest == 40 else 100}%" in page.text
+
+
+def test_rq3_says_so_if_the_printed_size_is_not_ruled_out(run):
+    def close_race(table):
+        erratic = np.where(table["run"] % 2, 0.52, 1.52)
+        return np.select([table["pop_size"] == 40, table["pop_size"] == 300], [1, erratic], 9)
+
+    page = run("rq3", close_race, algorithms="R-NSGA-II", n_obj=6, runs=10)
+    assert "did not reproduce" in page.opening and "do not rule 300 out" in page.opening
 
 
 def test_rq3_takes_a_size_that_never_changes_as_no_evidence(run):

@@ -83,7 +83,7 @@ def test_printed_values_stand_only_beside_the_papers_indicator(run, name):
     def shows_printed(indicator):
         settings = {"algorithms": "R-NSGA-II", "n_obj": 6, "runs": 10, "indicator": indicator}
         page = run(name, lambda table: 1 / table["pop_size"], **settings)
-        return bool(re.search(r"printed \d|printed one|main evidence", page.text))
+        return bool(re.search(r"printed \d|printed size|main evidence", page.text))
 
     assert shows_printed("igd_plus_c") and not shows_printed("igd_c")
 
@@ -116,10 +116,8 @@ def test_papermill_runs_rq2_on_a_users_file(tmp_path, monkeypatch):
     assert late != means.idxmin(axis=1)[1000]
     assert winners(rank(results, indicator="hv_z"))["best"].tolist() == [early, late]
     prose = " ".join(data.get("text/markdown", "") for data in shown)
-    assert (
-        f"is {early} after 500 evaluations, and {late} after 1,000" in prose
-        and r"\<b\>\$1" in prose
-    )
+    assert f"After 500 evaluations, the median best size is {early}." in prose
+    assert r"\<b\>\$1" in prose
     figures = [data["text/html"] for data in shown if "text/html" in data]
     assert len(figures) >= 5
     assert all("pooled" in html and "<b>" not in html for html in figures)

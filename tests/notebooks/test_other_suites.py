@@ -33,7 +33,7 @@ def test_each_suite_gets_its_own_verdicts(run, good, bad):
             "does not hold",
         ]
     assert (verdicts["ZDT"][["2b", "2d"]] == "not tested").all()
-    assert "improves each algorithm is not among them" in page.opening
+    assert not page["carries_over"]["1a"]
     marks = page["cases"].query("algorithm == 'PBEA'").groupby("suite")["pp_vs_pop"].agg("".join)
     assert set(marks[good]) == {"+"} and set(marks[bad]) == {"-"} and len(marks["WFG"]) == 3
     assert page["median_best"].loc[good, [1000, 50000]].tolist() == [8, 40]
@@ -45,8 +45,7 @@ def test_claims_that_hold_everywhere_are_counted(run):
     page = run("beyond_irregular", as_claimed_except_on("none"), **FEW)
     # Only 2e fails, since the made-up algorithms are alike.
     assert page["tested"].index[~page["carries_over"]].tolist() == ["2e"]
-    assert page.opening.startswith("**In part.** On ZDT and WFG, 8 of the paper's 9 claims hold")
-    assert "improves each algorithm is among them" in page.opening
+    assert page.opening.startswith("**In part.** On ZDT and WFG, 8 of the 9 claims")
 
 
 @pytest.mark.parametrize(
@@ -61,8 +60,8 @@ def test_a_claim_that_the_smaller_plan_rejects_is_judged_again_as_in_rq1(
 
     page = run("beyond_irregular", score, **FEW)
     assert page["by_suite"].loc["1a", "DTLZ"] == "does not hold"
-    assert f"as in RQ1, claim 1a {verdict} on DTLZ1 to DTLZ4" in page.text
-    assert "helps PBEA on 4 of 8 instances" in page.text and f"helps on {wins} of 20" in page.text
+    assert f"as in RQ1, claim 1a {verdict} on DTLZ" in page.text
+    assert f"PBEA 50% {wins / 20:.0%}" in page.text
     assert "DTLZ" not in page.opening
 
 

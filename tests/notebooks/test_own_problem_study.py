@@ -41,7 +41,7 @@ def test_the_answer_follows_the_scores(run, best, better, worse):
 
     page = run(NAME, score, algorithms=["PBEA", "R-MEAD2"], max_evals=2000, runs=10)
     assert f"for {better} of 2 algorithms, and worse for {worse or 'none'}" in page.opening
-    assert f"of {best} after 1,000 evaluations and {best} after 2,000 evaluations" in page.opening
+    assert set(page["table_3"]["best"]) == {best}
     assert page.verdicts["1b"] == ("holds" if better else "does not hold")
     assert page.verdicts["2a"] == ("holds" if best == 8 else "does not hold")
     by_set = page["ratios"].groupby("solution_set")["ratio"].mean()
@@ -54,7 +54,7 @@ def test_no_size_is_called_best_before_every_population_has_bred(run):
         return table["pop_size"]
 
     page = run(NAME, score, algorithms="PBEA", max_evals=300, runs=10)
-    assert "population sizes" not in page.opening
+    assert page.verdicts["2a"] == "not tested"
     assert "supplement" not in page.text
 
 

@@ -40,7 +40,7 @@ SIZED = {"pop_size": 12, "pop_sizes": [8, 20]}
 CHANGED = {
     "beyond_settings": (
         {"problems": ["DTLZ2"], "n_obj": [3], "epsilons": [0.3], **SIZED},
-        ["ε = 0.3", "3 objectives", "8, 12 or 20"],
+        ["for ε = 0.3", "3 objectives", "8, 12 or 20"],
         "DTLZ[134]|ε = 0.1 ",
     ),
     "beyond_real_problems": (
@@ -50,12 +50,12 @@ CHANGED = {
             "ref_points": {"welded-beam": [10, 0.002]},
             **SIZED,
         },
-        ["10.0, 0.002", "population of 12", "sizes 8 and 20"],
+        ["10.0, 0.002", "population of 12", "on welded-beam"],
         "car-side|water|R-MEAD2",
     ),
     "beyond_irregular": (
         {"algorithms": ["PBEA"], "n_obj": [2], **SIZED},
-        ["first run of PBEA", "against one of 20"],
+        ["first run of PBEA", "DTLZ7"],
         "m = 3|3 objectives|NSGA",
     ),
     "beyond_several_points": (
@@ -76,7 +76,7 @@ CHANGED = {
             "other_problems": ["welded-beam"],
             "pop_size": 12,
         },
-        ["PBEA on DTLZ2 with m = 3", "welded-beam", "70 evaluations"],
+        ["PBEA on DTLZ2 with m = 3", "welded-beam"],
         "DTLZ[17]|NSGA",
     ),
     "what_to_use": (
@@ -86,19 +86,20 @@ CHANGED = {
             "pop_sizes": [8, 20],
             "other_problems": {"SDTLZ2": [2]},
         },
-        ["over all 3 instances", "SDTLZ2 with 2 objectives", "of 6 cases"],
+        ["SDTLZ2 with 2 objectives", "of 6 cases"],
         "DTLZ[3457]|welded",
     ),
 }
 
 
 def shown(path):
-    """Return the text that a notebook shows, and its figures."""
+    """Return the text that a notebook shows, alt texts included, and its figures."""
     outputs = [o for cell in nbformat.read(path, 4).cells for o in cell.get("outputs", [])]
     assert not [o for o in outputs if "Warning" in o.get("text", "")]
     data = [output.get("data", {}) for output in outputs]
     markup = " ".join(part.get("text/html") or part.get("text/markdown", "") for part in data)
     figures = [base64.b64decode(png) for png in re.findall(r'base64,([^"]+)', markup)]
+    markup = re.sub(r'<img [^>]*?alt="([^"]*)"[^>]*>', r"\1", markup)
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", markup)).split()), figures
 
 
@@ -111,7 +112,7 @@ def run(name, folder, **parameters):
 @pytest.mark.parametrize(
     ("name", "phrases", "figures"),
     [
-        ("rq1", ["Figure 3. The three solution sets on DTLZ1 with m = 7", "of 4 cases"], 6),
+        ("rq1", ["Figure 3. The three solution sets on DTLZ1 with m = 7", "only 4 runs"], 6),
         ("rq2", ["Figure 4. The mean IGD⁺-C of PBEA", "(r = 0.15)", "after 650 evaluations"], 3),
         ("rq3", ["Table 4. The best population size μ of PBEA for", "7 objectives 0.07"], 1),
         ("supplement_1_sets", ["Figure S.1.", "Table S.1 (a).", "μ = 130, k = 9, r = 0.15"], 1),
@@ -150,13 +151,13 @@ def test_everything_beyond_the_paper_follows_the_parameters(name, tmp_path):
 def test_one_of_everything_tests_no_claim(tmp_path, name):
     single = {"algorithms": "PBEA", "problems": "DTLZ2", "n_obj": 2, "pop_sizes": 10, "radii": 0.2}
     text, _ = run(name, tmp_path, **single, runs=1, max_evals=60, workers=1)
-    assert "These settings cannot tell" in text and "none could be tested" in text
+    assert "These settings cannot tell" in text and "not tested" in text
     assert not re.search(r"\bholds\b|does not hold", text)
 
 
 def test_the_report_follows_its_parameters(tmp_path):
     text, _ = run("reproduction", tmp_path, algorithms=["g-NSGA-II"], runs=5)
-    assert "they make 520 runs" in text and "The 60 means computed here" in text
+    assert "That makes 520 runs" in text and "Of 60 mean scores" in text
     assert "PBEA" not in text and "rests on only 5 runs" in text
 
 

@@ -38,7 +38,7 @@ def test_the_designs_hold_cost_no_more_than_they_must_and_lie_where_they_were_as
 def test_the_tutorial_uses_auto_unless_it_is_told_otherwise(run, change, algorithm, pop_size):
     page = run("design_walkthrough", max_evals=1000, **change)
     assert page["result"].algorithm == page["again"].algorithm == algorithm
-    assert f"The search with {algorithm} " in page.text and "no effect" not in page.text
+    assert f"{algorithm}: " in page.text and "no effect" not in page.text
     assert pop_size in (None, len(page["result"].population))
 
 
