@@ -12,10 +12,12 @@ from prefcore.subsets import SUBSET_METHODS
 
 # Left alone, each call on all the rows would take many minutes.
 ENDLESS = """
-import _thread, threading
+import _thread, signal, threading
 import numpy as np
 import prefcore as pc
 
+# A shell starts a background job with Ctrl-C ignored, and Python inherits that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 F = np.random.default_rng(0).dirichlet(np.ones(4), 1_000_000)
 for call in (
     lambda F: pc.idss(F, 10, iterations=len(F) ** 2),
