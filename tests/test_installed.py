@@ -140,4 +140,4 @@ def test_a_notebook_through_papermill(installed):
     (installed.work / "in.ipynb").write_bytes(notebook)
     installed("python", "-m", "papermill", "in.ipynb", "out.ipynb", "-p", "max_evals", "1200")
     output = (installed.work / "out.ipynb").read_text(encoding="utf-8")
-    assert "evaluated 1,200 designs" in output and "image/png" in output
+    assert "1,200 designs evaluated" in output and "image/png" in output
