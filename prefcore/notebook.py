@@ -151,8 +151,10 @@ def show_figure(figure: Figure, caption: str, alt: str | None = None) -> None:
 
 
 def _as_html(figure: Figure, caption: str, alt: str | None) -> HTML:
-    if alt is None and not (alt := str(figure.get_label())):
-        raise ValueError("This figure does not describe itself. Say what it shows with alt=.")
+    if alt is None:
+        alt = str(figure.get_label())
+        if not alt:
+            raise ValueError("This figure does not describe itself. Say what it shows with alt=.")
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=150, bbox_inches="tight", facecolor="white")
     plt.close(figure)
