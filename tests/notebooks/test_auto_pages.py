@@ -71,6 +71,7 @@ def test_the_advice_follows_the_scores(run, auto, advice, cases):
     page = run("what_to_use", scoring(auto), **FEW, other_problems=None)
     rule = f'**For up to 1,000 evaluations, use `"surrogate"`. For more, use {advice}.**'
     assert page.opening.startswith(rule) and cases in page.text
+    assert len(page["ratios"]) == 2, "each dot is a mean over all instances"
     assert page["over_rival"]["ratio"].tolist() == pytest.approx([auto] * 5)
     assert page["over_rival"]["rival"].str.endswith("PBEA with 20").all()
 

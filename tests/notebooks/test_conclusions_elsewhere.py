@@ -56,7 +56,8 @@ def test_settings_finds_that_a_conclusion_hangs_on_the_preset(run):
     keys = FEW | {"problems": "DTLZ2", "n_obj": 2, "pop_sizes": 100}
     changed = run("beyond_settings", archive_helps_only_as_run, **keys)
     assert "changes 3 of the paper's verdicts" in changed.opening and changed.verdicts["8"] == FAILS
-    assert run("beyond_settings", by("solution_set", {"POP": 2}), **keys).verdicts["8"] == HOLDS
+    same = run("beyond_settings", by("solution_set", {"POP": 2}), **keys)
+    assert "changes none of the paper's verdicts" in same.opening and same.verdicts["8"] == HOLDS
     untested = run("beyond_settings", by("solution_set", {}), **keys | {"runs": 2})
     assert "cannot tell" in untested.opening and " 0 of " not in untested.opening
 
@@ -103,3 +104,13 @@ def test_real_problems_finds_what_an_unknown_scale_costs(run, loss, verdict):
     raw = "10 times worse" if loss == 40 else "4.0 times better"
     assert f"In raw units, they score {raw}" in page.opening
     assert page["loss"]["ratio"].tolist() == pytest.approx([loss] * 2)
+
+
+def test_the_figures_on_population_sizes_follow_the_parameter(run):
+    keys = FEW | {"algorithms": "PBEA", "pop_sizes": [8, 20]}
+    real = run("beyond_real_problems", best_at(lambda _: 8), **keys, problems="welded-beam")
+    assert set(real["last"]["pop_size"]) == {8, 20}
+    no_suites = {"zdt_problems": [], "wfg_problems": [], "more_wfg_problems": []}
+    irregular = run("beyond_irregular", best_at(lambda _: 8), **keys, **no_suites, n_obj=2)
+    assert irregular["label"].endswith("a population of 20")
+    assert set(irregular["smaller"].index.unique("pop_size")) == {8}

@@ -71,6 +71,8 @@ def test_selection_says_where_the_fitted_center_fails(run):
     page = run("beyond_selection", score, **SELECTION)
     assert (page.verdicts["6"], page.verdicts["7"]) == (HOLDS, FAILS)
     assert page["fitted_elsewhere"]["ratio"].item() == pytest.approx(3)
+    assert page["ratio"]["fitted center"].item() == pytest.approx(0.5)
+    assert set(page["by_budget"].index.unique("evaluations")) == {60, 300}
 
 
 @pytest.mark.parametrize(("gap", "verdict"), [(0, HOLDS), (0.5, FAILS)])

@@ -26,7 +26,7 @@ def as_printed_but_twice_the_population(table):
 def test_the_report_finds_means_that_are_off_by_a_known_factor(run):
     page = run("reproduction", as_printed_but_twice_the_population, algorithms="PBEA", runs=10)
     assert "Of 60 mean scores, 40 are within" in page.opening
-    assert page["with_paper"]["same_best"].all() and "luck" not in page.opening
+    assert page["with_paper"]["same_best"].tolist() == [True] * 15 and "luck" not in page.opening
     assert page["with_paper"]["tau"].mean() == pytest.approx(1)
     assert page["changes"].set_index("Choice").loc["Medians", "Best sizes changed"] == 0
 

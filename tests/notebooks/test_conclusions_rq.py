@@ -34,6 +34,12 @@ def test_rq1_says_yes_if_the_postprocessor_wins(run):
     assert np.allclose(pooled[["POP", "UA-IDSS"]], [[1 / 6, 1 / 3]] * 2)
 
 
+def test_rq1_counts_each_size_and_radius_as_a_case(run):
+    keys = RQ1 | {"algorithms": "PBEA", "problems": "DTLZ1", "k": 9}
+    page = run("rq1", by("solution_set", {"POP": 6}), **keys, pop_sizes=[11, 130], radii=[0.1, 0.2])
+    assert "in 4 of 4 cases" in page.opening
+
+
 def test_rq1_says_no_if_it_loses(run):
     page = run("rq1", by("solution_set", {"UA-PP": 2}), **RQ1)
     assert set(page.verdicts.values()) == {FAILS}
@@ -138,6 +144,7 @@ def test_rq2_finds_a_size_that_grows_with_the_budget(run):
     assert set(page.verdicts.values()) == {HOLDS}
     assert page.opening.startswith("**A smaller one than usual")
     assert "After 1,000 evaluations, the median best size is 8." in page.opening
+    assert page["late"].median() == 70
 
 
 def test_rq2_finds_that_the_largest_size_always_wins(run):
@@ -182,6 +189,7 @@ def test_rq2_does_not_call_a_large_budget_small_or_two_runs_certain(run):
     assert (page.verdicts["2a"], page.verdicts["2b"]) == (UNTESTED, UNTESTED)
     page = run("rq2", best_at(lambda _: 8), **SIZES | {"runs": 2})
     assert "%" not in page.opening and "cannot tell" in page.opening
+    assert set(page.verdicts.values()) == {UNTESTED}
 
 
 @pytest.mark.parametrize("name", ["rq2", "rq3"])
