@@ -1,5 +1,7 @@
 """Pick k good solutions near a reference point, from any multi-objective search."""
 
+from prefcore._experiments.estimates import estimate
+from prefcore._experiments.suggestions import suggest
 from prefcore._inputs.warnings import ScaleWarning
 from prefcore._retired import keep_old_paths as _keep_old_paths
 from prefcore._search.optimize import optimize
@@ -23,6 +25,7 @@ __all__ = [
     "Solutions",
     "__version__",
     "dtlz",
+    "estimate",
     "explain_selection",
     "idss",
     "igd",
@@ -33,6 +36,7 @@ __all__ = [
     "optimize",
     "roi",
     "select",
+    "suggest",
 ]
 
 _keep_old_paths()

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from prefcore._archive.file import ArchiveParts, read_archive, write_archive
 from prefcore._archive.table import MemberTable
 from prefcore._inputs.checks import as_count, as_points, as_signs, as_violations, require_finite
-from prefcore._inputs.names import Names, PerObjective, in_order
+from prefcore._inputs.names import Labels, Names, PerObjective, in_order, matched
 from prefcore._inputs.preference import as_table_and_preference
 from prefcore._storage import VersionedPickle
 from prefcore.postprocessor import as_thinning
@@ -53,7 +53,7 @@ class Archive(VersionedPickle):
     array([0, 2, 3])
     """
 
-    names = Names()  # of the objectives and the variables, where a search was given them
+    names = Names()  # of the objectives and the variables, where a search or a table gave them
 
     def __init__(self, n_obj: int, maximize: ArrayLike = False) -> None:
         n_obj = as_count(n_obj, "n_obj")
@@ -109,6 +109,9 @@ class Archive(VersionedPickle):
     def add(self, F: ArrayLike, X: ArrayLike | None = None, CV: ArrayLike | None = None) -> None:
         """Offer one solution or many. If the input is refused, nothing changes.
 
+        The first DataFrames say what the columns are called. Later ones are matched by name, and so
+        is the archive when a search with names gets it as `initial`.
+
         Parameters
         ----------
         F : array_like of shape (n, n_obj) or (n_obj,)
@@ -125,11 +128,14 @@ class Archive(VersionedPickle):
         >>> archive.X
         array([[20]])
         """
+        F, X = matched(F, self.names.objectives, "F"), matched(X, self.names.variables, "X")
         points = as_points(F, "F", self.n_obj, finite=False)
         feasible = _feasible(CV, len(points))
         require_finite(points, "F", feasible)
         if len(points):
             self.table.append(self._flip(points), self._as_decisions(X, len(points)), feasible)
+            if not any(self.names) and any(labels := self._labels(F, X)):
+                self.names = labels
 
     def select(
         self,
@@ -222,6 +228,11 @@ class Archive(VersionedPickle):
         if len(archive) != len(parts.F):
             raise ValueError(f"{path} is damaged: some members dominate others. Restore a copy.")
         return archive
+
+    def _labels(self, F: Any, X: Any) -> Labels:
+        """A Series may be one row or one column, and only a row's labels are names."""
+        is_row = np.size(F) == self.n_obj
+        return Labels.of(*(part if is_row or np.ndim(part) == 2 else None for part in (F, X)))
 
     def _flip(self, points: np.ndarray) -> np.ndarray:
         return points * self._signs if self.maximize.any() else points

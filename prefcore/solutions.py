@@ -70,7 +70,8 @@ class Solutions:
         """
         import pandas as pd
 
-        X = self.F[:, :0] if self.X is None else self.X
+        n_named = 0 if len(self) else len(self.names.columns(self.F.shape[1], 0)[1])
+        X = np.empty((len(self), n_named)) if self.X is None else self.X
         of_objectives, of_variables = self.names.columns(self.F.shape[1], X.shape[1])
         names = _names(objectives, "objectives", of_objectives)
         names += _names(variables, "variables", of_variables)

@@ -11,7 +11,8 @@ COMPANIONS = {"llvmlite": "", "pyparsing": "<3.3"}
 
 def main() -> None:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    floors = dict(re.split("[>=,]+", each)[:2] for each in project["dependencies"])
+    needed = project["dependencies"] + project["optional-dependencies"]["optuna"]
+    floors = dict(re.split("[>=,]+", each)[:2] for each in needed)
     lowered = COMPANIONS | {name: f"=={floor}" for name, floor in floors.items()}
     for line in (ROOT / "requirements.txt").read_text(encoding="utf-8").splitlines():
         name = line.partition("==")[0].lower()

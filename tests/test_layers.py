@@ -24,7 +24,7 @@ LAYERS = {
         "",
         "problems files",
         "algorithms",
-        "_search __init__",
+        "_search _experiments __init__",
         "study",
         "paper",
         "beyond",

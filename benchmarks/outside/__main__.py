@@ -14,6 +14,7 @@ from benchmarks.outside.problems import (
     ENGINEERING,
     FOLDER,
     SOME_OF_COCO,
+    UNSEEN,
     is_for_tuning,
     task,
 )
@@ -25,7 +26,11 @@ from prefcore.algorithms import ALGORITHM_NAMES, get_algorithm
 STORED = Path(__file__).parents[2] / "prefcore" / "beyond" / "outside.csv"
 FEW_EVALUATIONS, SMALL, TO_1000 = [*SOME_OF_COCO, *ENGINEERING], (50, 100, 200), (500, 1000)
 # A study, a method, its problems, its budgets and its number of runs.
+SLOW = ("BoTorch's qLogNEHVI", "Optuna's multi-objective GP", "Optuna's GP")
+QUICK = ("COBYQA", "CMA-ES", "Optuna's TPE", "pymoo's R-NSGA-II", "auto", "surrogate")
 PLAN = [
+    *(("unseen", method, UNSEEN, (50, 100), 2) for method in SLOW),
+    *(("unseen", method, UNSEEN, (50, 100), 11) for method in QUICK),
     ("few", "surrogate", FEW_EVALUATIONS, SMALL + TO_1000, 5),
     ("few", "auto", FEW_EVALUATIONS, SMALL + TO_1000, 5),
     ("few", "COBYQA", FEW_EVALUATIONS, SMALL + TO_1000, 5),
@@ -51,7 +56,7 @@ def compute(run: Run) -> None:
         values = scores(METHODS[method], task(problem), seed, budgets)
     part = "tuning" if is_for_tuning(problem) else "set aside"
     rows = {"study": study, "part": part, "problem": problem, "method": method, "run": seed}
-    write(file_of(run), pd.DataFrame(rows | {"evaluations": budgets, "igd_plus": values}))
+    write(file_of(run), pd.DataFrame(rows | {"evaluations": budgets} | values))
 
 
 def write(path: Path, table: pd.DataFrame) -> None:

@@ -8,6 +8,7 @@ Their first steps and population size are the best of a few that were tried on t
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from time import process_time
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ class Recorder:
         self.task, self.budget, self.n_var = task, budget, len(task.bounds)
         self.F: list[np.ndarray] = []
         self.is_feasible: list[bool] = []
+        self.cpu_times: list[float] = []
         self._known: dict[bytes, Any] = {}
 
     def evaluate(self, x: np.ndarray) -> tuple[np.ndarray, Any]:
@@ -34,6 +36,7 @@ class Recorder:
             raise BudgetSpent
         f, g = self.task.evaluate(x)
         self.F.append(f)
+        self.cpu_times.append(process_time())
         self.is_feasible.append(g is None or bool((g <= 0).all()))
         return f, g
 
@@ -44,8 +47,11 @@ class Recorder:
             self._known[key] = self.evaluate(lower + np.clip(u, 0, 1) * (upper - lower))
         return self._known[key]
 
+    def gaps(self, u: np.ndarray) -> np.ndarray:
+        return (self.in_cube(u)[0] - self.task.ref_point) / self.task.scale
+
     def distance(self, u: np.ndarray) -> float:
-        gaps = (self.in_cube(u)[0] - self.task.ref_point) / self.task.scale
+        gaps = self.gaps(u)
         return float(np.linalg.norm(np.maximum(gaps, 0)) + min(gaps.max(), 0) + 0.001 * gaps.sum())
 
 
@@ -102,17 +108,23 @@ def cma_es(recorder: Recorder, seed: int, first_step: float = 0.1) -> None:
         search.tell(asked, [ranked(u) for u in asked])
 
 
-def optuna_sampler(name: str, recorder: Recorder, seed: int, **keys: Any) -> None:
+def optuna_sampler(
+    name: str, recorder: Recorder, seed: int, on_objectives: bool = False, **keys: Any
+) -> None:
+    """Minimize the distance or, with `on_objectives`, the objectives. It then takes no wish."""
     import optuna
 
-    def objective(trial: optuna.Trial) -> float:
+    def objective(trial: optuna.Trial) -> list[float]:
         u = np.array([trial.suggest_float(f"u{j}", 0, 1) for j in range(recorder.n_var)])
         for j in range(recorder.task.n_constraints):
             trial.set_constraint(f"g{j}", float(recorder.in_cube(u)[1][j]))
-        return recorder.distance(u)
+        return recorder.gaps(u).tolist() if on_objectives else [recorder.distance(u)]
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    study = optuna.create_study(sampler=getattr(optuna.samplers, name)(seed=seed, **keys))
+    study = optuna.create_study(
+        directions=["minimize"] * (len(recorder.task.scale) if on_objectives else 1),
+        sampler=getattr(optuna.samplers, name)(seed=seed, **keys),
+    )
     study.enqueue_trial({f"u{j}": 0.5 for j in range(recorder.n_var)})
     study.optimize(objective, n_trials=2 * recorder.budget)
 
@@ -140,6 +152,17 @@ def pymoo_rnsga2(recorder: Recorder, seed: int, pop_size: int = 10) -> None:
     minimize(problem, search, ("n_eval", 2 * recorder.budget), seed=seed)
 
 
+def botorch_nehvi(recorder: Recorder, seed: int) -> None:
+    from benchmarks.outside.nehvi import search
+
+    def outcomes(u: np.ndarray) -> np.ndarray:
+        g = recorder.in_cube(u)[1]
+        return np.append(recorder.gaps(u), [] if g is None else g)
+
+    search(outcomes, recorder.n_var, len(recorder.task.scale), RADIUS, seed)
+
+
+_OPTUNA_GP = partial(optuna_sampler, "GPSampler", deterministic_objective=True)
 METHODS: dict[str, Callable[[Recorder, int], None]] = {
     "surrogate": partial(ours, "surrogate", k=K, radius=RADIUS),
     "auto": partial(ours, "auto", k=K, radius=RADIUS),
@@ -147,15 +170,23 @@ METHODS: dict[str, Callable[[Recorder, int], None]] = {
     "COBYQA": cobyqa,
     "CMA-ES": cma_es,
     "Optuna's TPE": partial(optuna_sampler, "TPESampler", multivariate=True),
-    "Optuna's GP": partial(optuna_sampler, "GPSampler", deterministic_objective=True),
+    "Optuna's GP": _OPTUNA_GP,
+    "Optuna's multi-objective GP": partial(_OPTUNA_GP, on_objectives=True),
     "pymoo's R-NSGA-II": pymoo_rnsga2,
+    "BoTorch's qLogNEHVI": botorch_nehvi,
 }
 
 
-def scores(method: Callable, task: Task, seed: int, budgets: tuple[int, ...]) -> list[float]:
-    """Run once, and put the evaluations up to each budget through the same selection."""
+def scores(method: Callable, task: Task, seed: int, budgets: tuple[int, ...]) -> dict[str, list]:
+    """Run once, and put the evaluations up to each budget through the same selection.
+
+    `seconds` is the CPU time from one evaluation to the next. The functions add next to nothing.
+    """
     recorder = Recorder(task, max(budgets))
     with suppress(BudgetSpent):
         method(recorder, seed)
     F, is_feasible = np.array(recorder.F), np.array(recorder.is_feasible)
-    return [task.score(F[:budget][is_feasible[:budget]], seed) for budget in budgets]
+    return {
+        "igd_plus": [task.score(F[:budget][is_feasible[:budget]], seed) for budget in budgets],
+        "seconds": [np.diff(recorder.cpu_times[:budget]).mean() for budget in budgets],
+    }

@@ -1,13 +1,15 @@
 """The problems, each with its reference point, its units and the region that it is scored against.
 
 COCO's bbob-biobj (Brockhoff et al., 2022) has 55 functions, each a pair of single-objective ones.
-The odd ones may be used for tuning. The even ones and the engineering problems may not.
+The odd ones may be used for tuning. The even ones pair the same ten base functions, and so are only
+half new. `UNSEEN` shares nothing with them: functions of the extended suite that use none of those
+ten, and the engineering problems.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations_with_replacement
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -29,8 +31,9 @@ ENGINEERING = {
 ALL_OF_COCO = [f"f{number}-10" for number in range(1, 56)]
 # Every other odd and every other even function, with 5 and 10 variables in turn.
 SOME_OF_COCO = [f"f{n}-{10 if n // 4 % 2 else 5}" for n in range(1, 56) if n % 4 in (1, 2)]
+_OF_OTHER_PARTS = (62, 63, 64, 68, 70, 71, 74, 83, 90, 91, 92)
+UNSEEN = [*(f"f{n}-{10 if i % 2 else 5}" for i, n in enumerate(_OF_OTHER_PARTS)), *ENGINEERING]
 
-_PAIRS = list(combinations_with_replacement((1, 2, 6, 8, 13, 14, 15, 17, 20, 21), 2))
 _LEAD = 0.05  # the reference point is this far ahead of the front, in each objective's range
 _N_TARGETS = 200
 
@@ -55,7 +58,7 @@ class Task:
 
 
 def is_for_tuning(name: str) -> bool:
-    return name not in ENGINEERING and _number_and_size(name)[0] % 2 == 1
+    return name not in UNSEEN and _number_and_size(name)[0] % 2 == 1
 
 
 @cache
@@ -86,10 +89,9 @@ def _coco(name: str) -> Task:
     import cocoex
 
     number, n_var = _number_and_size(name)
-    suite = cocoex.Suite("bbob-biobj", "instances: 1", f"dimensions: {n_var}")
+    suite = cocoex.Suite("bbob-biobj-ext", "instances: 1", f"dimensions: {n_var}")
     function = suite.get_problem_by_function_dimension_instance(number, n_var, 1)
-    # The first instance of a pair is made of the instances 2 and 4 of its parts.
-    parts = zip(_PAIRS[number - 1], (2, 4), strict=True)
+    parts = [(int(f), int(i)) for f, i in re.findall(r"bbob_f(\d+)_i(\d+)", function.name)]
     optima = np.array([cocoex.BareProblem("bbob", f, n_var, i).best_parameter() for f, i in parts])
     ends = np.array([function(x) for x in optima])
     ideal, scale = ends.min(axis=0), np.ptp(ends, axis=0)

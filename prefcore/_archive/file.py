@@ -2,14 +2,14 @@
 
 Version 1 is an uncompressed NumPy ``.npz`` file with the arrays ``format`` ("prefcore-archive"),
 ``version``, ``F``, ``ids``, ``maximize``, ``n_added`` and, if the archive has them, ``X`` and
-the names ``objectives`` and ``variables``.
+the names ``objectives`` and ``variables``. With ``are_labels``, those came from added tables.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from prefcore._inputs.names import Names
+from prefcore._inputs.names import Labels, Names
 from prefcore._storage import NpzFormat, PathLike
 
 _FORMAT = NpzFormat("prefcore-archive", 1, "Give a file that Archive.save wrote.")
@@ -29,6 +29,8 @@ class ArchiveParts(NamedTuple):
 def write_archive(path: PathLike, parts: ArchiveParts) -> None:
     arrays = parts._asdict()
     arrays |= {kind: names for kind, names in arrays.pop("names")._asdict().items() if names}
+    if isinstance(parts.names, Labels):
+        arrays["are_labels"] = True
     if (X := arrays.pop("X")) is not None:
         arrays["X"] = _as_plain_array(X) if X.dtype.hasobject else X
     _FORMAT.write(path, arrays)
@@ -46,7 +48,8 @@ def _as_plain_array(X: np.ndarray) -> np.ndarray:
 
 def read_archive(path: PathLike, content: bytes | None = None) -> ArchiveParts:
     arrays = _FORMAT.read(path, ["F", "ids", "maximize", "n_added"], content)
-    names = Names(*(arrays[kind].tolist() if kind in arrays else None for kind in Names._fields))
+    given = [arrays[kind].tolist() if kind in arrays else None for kind in Names._fields]
+    names = Labels(*given) if "are_labels" in arrays else Names(*given)
     stored: list[Any] = [arrays.get(name) for name in ArchiveParts._fields[:-1]]
     return fitting(ArchiveParts(*stored)._replace(names=names), _FORMAT, path)
 

@@ -14,6 +14,8 @@ from prefcore._storage import NpzFormat, PathLike
 
 RUN_FORMAT = NpzFormat("prefcore-run", 2, "Give a file that resume= or Optimizer.save wrote.")
 Arrays = dict[str, Any]
+# What an older file means by not having these.
+LATER_SETTINGS: dict[str, Any] = Names()._asdict() | {"allowed": []}
 
 
 def read_run(path: PathLike, content: bytes | None = None) -> tuple[Arrays, dict[str, Any]]:
@@ -21,7 +23,7 @@ def read_run(path: PathLike, content: bytes | None = None) -> tuple[Arrays, dict
     arrays = RUN_FORMAT.read(path, ["about"], content)
     try:
         about = json.loads(str(arrays["about"]))
-        about["settings"] = Names()._asdict() | about["settings"]
+        about["settings"] = LATER_SETTINGS | about["settings"]
     except (ValueError, KeyError, TypeError):
         raise RUN_FORMAT.damaged(path, "its settings are unreadable") from None
     return {"given_ids": np.empty(0, np.int64)} | arrays, {"id_offset": 0} | about
@@ -46,8 +48,9 @@ def read_any_archive(path: PathLike, content: bytes | None = None) -> ArchivePar
         ids = parts.n_added + np.arange(len(CV))
         given_ids = arrays["given_ids"][parts.n_added - about["id_offset"] :][: len(CV)]
         ids[: len(given_ids)] = given_ids
+        is_new = (CV == 0) & ~np.isin(ids, parts.ids)  # earlier work is in both
         F, X, ids = (
-            np.concatenate([earlier, latest[CV == 0]])
+            np.concatenate([earlier, latest[is_new]])
             for earlier, latest in zip(
                 parts, (arrays["batch.F"], arrays["batch.X"], ids), strict=False
             )

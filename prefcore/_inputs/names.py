@@ -1,10 +1,12 @@
 """Objectives by name: match dicts, Series and column names to the columns of a DataFrame."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from prefcore._inputs.warnings import warn
 
 # What users may give per objective: values in the columns' order, or by the columns' names.
 PerObjective = ArrayLike | Mapping[Any, Any]
@@ -22,6 +24,35 @@ class Names(NamedTuple):
         variables = self.variables or [f"x{j + 1}" for j in range(n_var)]
         both = distinct([*objectives, *variables])
         return both[:n_obj], both[n_obj:]
+
+
+class Labels(Names):
+    """The columns of tables that were added to an archive. They match rows, but name no output."""
+
+    @classmethod
+    def of(cls, F: Any, X: Any) -> Self:
+        return cls(labels_of(F), labels_of(X))
+
+    def columns(self, n_obj: int, n_var: int) -> tuple[list[str], list[str]]:
+        return Names().columns(n_obj, n_var)
+
+
+def labels_of(table: Any) -> list[str] | None:
+    """Return the names in a DataFrame or a Series, if they are different texts."""
+    return names_in(table, "") if hasattr(table, "iloc") else None
+
+
+def matched(table: Any, names: Sequence[str] | None, argument: str) -> Any:
+    """Put a table's columns in the order of `names`. Warn if it has other names."""
+    if not (names and (labels := labels_of(table))):
+        return table
+    if set(names) <= set(labels):
+        return table[list(names)]
+    warn(
+        f"{argument} has the names {labels}, where {list(names)} are expected. It is read by "
+        "position. Use the same names to be sure."
+    )
+    return table
 
 
 def distinct(names: Iterable[str]) -> list[str]:

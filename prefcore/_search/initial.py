@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from prefcore._inputs.checks import as_floats, require_finite
-from prefcore._inputs.names import Names
+from prefcore._inputs.names import Labels, Names
+from prefcore._inputs.warnings import warn
 from prefcore._search.result import Result
 from prefcore._search.saving.resume_file import read_initial
 from prefcore._search.search import Search
@@ -17,6 +18,8 @@ from prefcore.algorithms.state import N_EVALS
 from prefcore.archive import Archive
 from prefcore.selection import non_dominated
 from prefcore.solutions import Solutions
+
+_FORBIDDEN = "not allowed by the rules"
 
 
 def earlier_work(search: Search, initial: Any) -> tuple[Solutions, int]:
@@ -32,41 +35,77 @@ def earlier_work(search: Search, initial: Any) -> tuple[Solutions, int]:
     return earlier, max(n_added, int(earlier.ids.max(initial=-1)) + 1)
 
 
-def start_from(search: Search, earlier: Solutions, next_id: int) -> None:
+def start_from(
+    search: Search, earlier: Solutions, next_id: int, G: np.ndarray | None = None
+) -> None:
     """Have vectors evaluated first, or put solutions in the archive and the population."""
     settings, state, X = search.settings, search.state, np.asarray(earlier.X)
+    is_usable = ~np.any([where.any(axis=1) for where in faults(X, settings).values()], axis=0)
     if search.whole:
-        for x in X:
+        for x in X[is_usable]:
             search.whole.is_new(x)
     if np.isnan(earlier.CV).all():
-        if len(earlier) > search.max_evals:
-            raise ValueError(
-                f"initial has {len(earlier):,} decision vectors to evaluate, but max_evals is "
-                f"{search.max_evals:,}. Raise it, or give fewer."
-            )
-        search.evaluate_first(X)
+        _evaluate_first(search, X)
         return
-    candidates = search.breed()
+    search.learn_from(earlier, X[:, :0] if G is None else G)
+    if not is_usable.all():
+        use = "only inform the models" if search.known else "are left out"
+        warn(
+            f"{(~is_usable).sum():,} of the {len(X):,} solutions in initial are outside today's "
+            f"bounds or rules. They {use}, and will not be picked."
+        )
+    earlier, candidates = _rows_of(earlier, is_usable), search.breed()
     scale = None if settings.normalize else state.scale
     rows = founders(earlier, len(candidates), state.ref_points, search.signs, scale)
-    rest = np.setdiff1d(np.arange(len(earlier)), rows)
-    search.take_given_ids(earlier.ids[np.r_[rest, rows]], next_id)
-    search.record(X[rest], earlier.F[rest], earlier.CV[rest])
+    first, rest = (
+        _rows_of(earlier, rows),
+        _rows_of(earlier, np.delete(np.arange(len(earlier)), rows)),
+    )
+    search.take_given_ids(np.r_[rest.ids, first.ids], next_id)
+    search.record(np.asarray(rest.X), rest.F, rest.CV)
     state.counts[N_EVALS] = len(rest)
-    search.evaluate_first(X[rows])
+    search.evaluate_first(np.asarray(first.X))
     search.open(candidates)
-    search.note(range(len(rows)), earlier.F[rows], earlier.CV[rows])
+    search.note(range(len(first)), first.F, first.CV)
+    search.archive_early(first)
+
+
+def _rows_of(earlier: Solutions, rows: np.ndarray) -> Solutions:
+    parts = (earlier.F, earlier.X, earlier.CV, earlier.ids)
+    return Solutions(*(np.asarray(part)[rows] for part in parts))
+
+
+def _evaluate_first(search: Search, X: np.ndarray) -> None:
+    once = np.sort(np.unique(X + 0.0, axis=0, return_index=True)[1])
+    if search.algorithm.never_repeats and len(once) < len(X):
+        warn(
+            f"initial repeats {len(X) - len(once):,} of its rows. {search.algorithm.name} "
+            "evaluates each point once."
+        )
+        X = X[once]
+    if len(X) > search.max_evals:
+        raise ValueError(
+            f"initial has {len(X):,} decision vectors to evaluate, but max_evals is "
+            f"{search.max_evals:,}. Raise it, or give fewer."
+        )
+    search.evaluate_first(X)
 
 
 def as_initial(initial: Any, settings: SearchSettings) -> Solutions:
     """Return checked rows. The violation is NaN in those that have not been evaluated."""
-    bounds, whole, signs = np.array(settings.bounds), settings.integer, settings.signs
+    n_var, signs = len(settings.bounds), settings.signs
     parts: list[Any] = [initial]
     if isinstance(initial, Result):
         parts = [initial.archive, initial.population]
     if not isinstance(parts[0], Archive | Solutions):
         vectors = as_floats(_in_order(initial, settings.variables), "initial")
-        X = _checked(np.atleast_2d(vectors), bounds, whole)
+        X = _checked(np.atleast_2d(vectors), n_var)
+        for fault, where in faults(X, settings).items():
+            for row, j in np.argwhere(where)[:1]:
+                place = f"variable {j} of row {row} (both counted from 0) is {X[row, j]:g}, which"
+                place = f"row {row} (counting from 0)" if fault == _FORBIDDEN else place
+                raise ValueError(f"initial: {place} is {fault}. Correct that row, or leave it out.")
+        _warn_of_unused_values(initial, settings)
         unknown = np.full((len(X), len(signs)), np.nan)
         return Solutions(unknown, X, unknown[:, 0].copy(), np.arange(len(X)))
     earlier = parts[0]
@@ -75,7 +114,8 @@ def as_initial(initial: Any, settings: SearchSettings) -> Solutions:
             f"initial has {earlier.F.shape[1]} objectives, but ref_point has {len(signs)}. Give "
             "solutions of this problem, or only their decision vectors."
         )
-    objectives, variables = map(_columns, earlier.names, settings.names, Names._fields)
+    names = earlier.names if any(earlier.names) else Labels.of(earlier.F, earlier.X)
+    objectives, variables = (_columns(names, settings.names, what) for what in Names._fields)
     if isinstance(earlier, Archive) and (earlier.maximize[objectives] != (signs < 0)).any():
         raise ValueError(
             f"initial was found with maximize={earlier.maximize.tolist()}. Give the same here, or "
@@ -89,12 +129,24 @@ def as_initial(initial: Any, settings: SearchSettings) -> Solutions:
         if len(part)
     ]
     if not tables:
-        return as_initial(np.empty((0, len(bounds))), settings)
+        return as_initial(np.empty((0, n_var)), settings)
     F, X, CV, ids = map(np.concatenate, zip(*tables, strict=True))
     F, X = F[:, objectives], X[..., variables]
     once = np.sort(np.unique(ids, return_index=True)[1]) if len(parts) > 1 else slice(None)
     require_finite(F, "initial", np.inf > CV)
-    return Solutions(F[once], _checked(X, bounds, whole)[once], CV[once], ids[once])
+    require_finite(X, "initial", np.ones(len(X), bool))
+    return Solutions(F[once], _checked(X, n_var)[once], CV[once], ids[once])
+
+
+def _warn_of_unused_values(vectors: Any, settings: SearchSettings) -> None:
+    first = vectors[0] if isinstance(vectors, list | tuple) and vectors else vectors
+    results = set(settings.objectives or ()) - set(settings.variables or ())
+    if results and hasattr(first, "keys") and results <= set(first.keys()):
+        warn(
+            f"initial has values for {sorted(results)}, which are not used: its rows are evaluated "
+            "again. To go on from the values, give the table to prefcore.suggest, or give "
+            "initial=prefcore.Solutions(F, X, CV, ids). Without those columns, this warning ends."
+        )
 
 
 def _in_order(vectors: Any, variables: list[str] | None) -> Any:
@@ -108,33 +160,45 @@ def _in_order(vectors: Any, variables: list[str] | None) -> Any:
     return np.transpose([vectors[name] for name in variables])
 
 
-def _columns(then: Any, now: Any, what: str) -> Any:
+def _columns(earlier: Names, today: Names, what: str) -> Any:
     """Say where the earlier work has each of this search's objectives, or of its variables."""
+    then, now = getattr(earlier, what), getattr(today, what)
     if not (then and now):
         return slice(None)
-    if set(then) != set(now):
+    if set(then) == set(now):
+        return [then.index(name) for name in now]
+    difference = f"The {what} of initial are {list(then)}, but this search's are {now}."
+    if not isinstance(earlier, Labels):
         raise ValueError(
-            f"The {what} of initial are {list(then)}, but this search's are {now}. Use the same "
-            "names, or give only the decision vectors, as an array in the order of bounds."
+            f"{difference} Use the same names, or give only the decision vectors, as an array in "
+            "the order of bounds."
         )
-    return [then.index(name) for name in now]
+    warn(f"{difference} They are matched by position. Use the same names to be sure.")
+    return slice(None)
 
 
-def _checked(X: np.ndarray, bounds: np.ndarray, whole: list[int]) -> np.ndarray:
-    if X.ndim != 2 or X.shape[1] != len(bounds):
+def _checked(X: np.ndarray, n_var: int) -> np.ndarray:
+    if X.ndim != 2 or X.shape[1] != n_var:
         raise ValueError(
-            f"initial must have one row per solution and a column for each of the {len(bounds)} "
+            f"initial must have one row per solution and a column for each of the {n_var} "
             f"variables, but has shape {X.shape}."
         )
-    faults = {"outside its bounds": ~((bounds[:, 0] <= X) & (bounds[:, 1] >= X))}
-    faults["no whole number"] = (np.round(X) != X) & np.isin(np.arange(len(bounds)), whole)
-    for fault, where in faults.items():
-        for row, j in np.argwhere(where)[:1]:
-            raise ValueError(
-                f"initial: variable {j} of row {row} (both counted from 0) is {X[row, j]:g}, which "
-                f"is {fault}. Correct that row, or leave it out."
-            )
     return X.copy()
+
+
+def faults(X: np.ndarray, settings: SearchSettings) -> dict[str, np.ndarray]:
+    """Mark, for each reason, the entries that this search could not have proposed."""
+    lower, upper = np.transpose(settings.bounds)
+    is_outside = ~((lower <= X) & (upper >= X))
+    is_fraction = (np.round(X) != X) & np.isin(np.arange(len(lower)), settings.integer)
+    is_forbidden = np.zeros((len(X), 1), bool)
+    rows = ~(is_outside | is_fraction).any(axis=1)  # a rule need not make sense elsewhere
+    is_forbidden[rows, 0] = ~settings.rules.hold_for(X[rows], lower, upper)
+    return {
+        "outside its bounds": is_outside,
+        "no whole number": is_fraction,
+        _FORBIDDEN: is_forbidden,
+    }
 
 
 def founders(

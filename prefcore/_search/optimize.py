@@ -56,6 +56,7 @@ def optimize(
     timeout: float | None = None,
     on_error: str | Default[str] = _RAISE,
     history: bool | Default[bool] = NO_HISTORY,
+    allowed: Any = None,
     **options: Any,
 ) -> Result:
     """Search near a reference point, and keep every non-dominated solution on the way.
@@ -94,6 +95,7 @@ def optimize(
         A function, called like `problem`, whose values are all at most 0 for a feasible
         solution. True says that `problem` itself returns the pair (objectives, constraints).
         Feasible solutions beat infeasible ones, and these are ranked by their summed violation.
+        A constraint does not keep a point from being evaluated: `allowed` does.
     maximize : bool or list of bool, default False
         Which objectives are maximized. It applies to the reference point too.
     normalize : bool, default False
@@ -120,7 +122,8 @@ def optimize(
     initial : array_like of shape (n, n_var), Result, Archive, Solutions or path, optional
         Earlier work to start from. Decision vectors are evaluated first. Solutions that come with
         their values, also from a saved archive or a `resume` file, cost none of the budget and
-        keep their ids. A `constraints` function is called for each of them.
+        keep their ids. A `constraints` function is called for each of them. Those that today's
+        bounds or rules forbid are never picked, though "surrogate" learns from them.
     integer : True, list of bool, or list of int, optional
         Which variables are whole numbers: all, a flag for each, or their positions from 0.
     timeout : float, optional
@@ -131,6 +134,10 @@ def optimize(
         sums up the failures. If the whole first batch fails, its error is raised all the same.
     history : bool, default False
         Whether to keep every evaluation, for `Result.history`.
+    allowed : str, callable, or a list of them, optional
+        Rules on the variables that no evaluation breaks, for "surrogate" alone. A text is a linear
+        rule, such as ``"a + b + c == 100"``, in which variables without names are x1, x2, ... A
+        function gets one design, returns True or False, and is called very often.
     **options
         The algorithm's own settings, such as ``epsilon=0.01``.
 
@@ -153,7 +160,7 @@ def optimize(
     """
     objectives = as_task(problem, bounds, vectorized, constraints)
     algorithm, max_evals = get_algorithm(algorithm), as_count(max_evals, "max_evals")
-    scale, workers, resume, initial, integer, timeout, on_error, history = own_options(
+    scale, workers, resume, initial, integer, timeout, on_error, history, allowed = own_options(
         algorithm,
         options,
         scale=scale,
@@ -164,6 +171,7 @@ def optimize(
         timeout=timeout,
         on_error=on_error,
         history=history,
+        allowed=allowed,
     )
     policy = as_policy(workers, timeout, on_error)
     if isinstance(problem, BuiltinProblem):
@@ -183,6 +191,7 @@ def optimize(
         scale=scale,
         integer=objectives.integer if integer is None else integer,
         options=options,
+        allowed=allowed,
     ).checked(objectives.n_obj)
     settings = _with_own_whole_numbers(settings, objectives)
     objectives = objectives.with_dicts(settings.integer)
@@ -193,7 +202,8 @@ def optimize(
         is_resumed = resume is not None and resume_file.go_on(search, resume)
         if earlier is not None and not is_resumed:
             is_same = getattr(initial, "found_for", None) is problem
-            start_from(search, rechecked(earlier, objectives, policy, is_same), next_id)
+            earlier, G = rechecked(earlier, objectives, policy, is_same)
+            start_from(search, earlier, next_id, G)
         if keeps_history or policy.skips:
             search.keep_log(keeps_history)
         if policy.skips:
@@ -258,9 +268,8 @@ def _warn_of_outcome(search: Search, result: Result, policy: Policy) -> None:
             OutcomeWarning,
         )
     if search.exhausted_at == search.archive.n_added:
-        warn(
-            "Every point of the whole-number grid has been evaluated, so the search ended after "
-            f"{result.n_evals:,} evaluations.",
-            OutcomeWarning,
-        )
+        cause = "Every point of the whole-number grid has been evaluated"
+        if search.settings.allowed:
+            cause = "No further point was found that keeps the rules"
+        warn(f"{cause}, so the search ended after {result.n_evals:,} evaluations.", OutcomeWarning)
     search.warn_of_penalties()

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from prefcore._inputs.checks import as_flag
 from prefcore._inputs.names import PerObjective
 from prefcore._inputs.warnings import warn
+from prefcore._search import told
 from prefcore._search.initial import earlier_work, start_from
 from prefcore._search.recheck import warn_of_trust
 from prefcore._search.result import Result
@@ -60,11 +61,18 @@ class Optimizer(VersionedPickle):
         initial: Any = None,
         integer: ArrayLike | None = None,
         history: bool | Default[bool] = NO_HISTORY,
+        allowed: Any = None,
         **options: Any,
     ) -> None:
         algorithm = get_algorithm(algorithm)
-        scale, initial, integer, history = own_options(
-            algorithm, options, scale=scale, initial=initial, integer=integer, history=history
+        scale, initial, integer, history, allowed = own_options(
+            algorithm,
+            options,
+            scale=scale,
+            initial=initial,
+            integer=integer,
+            history=history,
+            allowed=allowed,
         )
         settings = SearchSettings(
             algorithm=algorithm,
@@ -78,6 +86,7 @@ class Optimizer(VersionedPickle):
             scale=scale,
             integer=integer,
             options=options,
+            allowed=allowed,
         )
         self._search = Search(settings.checked(), max_evals)
         if initial is not None:
@@ -111,21 +120,27 @@ class Optimizer(VersionedPickle):
         return self._search.X.take(list(self._asked), axis=0)
 
     def tell(self, F: Any, G: Any = None) -> None:
-        """Report on the candidates of the last `ask`, in their order.
+        """Report on the candidates of the last `ask`.
 
         Parameters
         ----------
         F : array_like of shape (n, n_obj)
             Objective values. Put NaN in the row of a failed evaluation. If `ref_point` is a dict,
-            a list of dicts or a DataFrame is read by name.
+            a list of dicts or a DataFrame is read by name. If that has the variables of `bounds`
+            too, its rows may be in any order, and its settings are recorded as what was run.
+            Otherwise the rows are in the order of `ask`.
         G : array_like of shape (n, n_constraints) or (n,), optional
-            Constraint values. A candidate is feasible if all of its values are at most 0.
+            Constraint values, in the order of `F`. A row is feasible if all are at most 0.
         """
         if self._asked is None:
             raise RuntimeError("There are no candidates to report on. Call ask() first.")
         if G is not None and self._is_first_with_constraints:
             self._doubt(self._asked, F)
-        self._search.note_table(self._asked, F, G)
+        asked = np.array(self._asked)
+        order, run = told.match(F, self._search.X[asked], self._search.settings)
+        rows = asked[order].tolist()
+        self._search.note_table(rows, F, told.in_order_of(F, G))
+        self._search.correct(rows, run)
         if self._search.batch_size and self._search.unfinished():
             self._asked = None
         else:
@@ -160,6 +175,7 @@ class Optimizer(VersionedPickle):
         *,
         max_evals: int | None = None,
         algorithm: Algorithm | None = None,
+        allowed: Any = None,
     ) -> Self:
         """Go on with a search that `save` (see there for an example) or ``resume=`` wrote.
 
@@ -170,9 +186,11 @@ class Optimizer(VersionedPickle):
             Another budget, such as a larger one for a search that is done.
         algorithm : Algorithm, optional
             The algorithm, if it is your own. The file holds only its name.
+        allowed : optional
+            The rules, if a function is among them. The file holds only the texts.
         """
         optimizer = cls.__new__(cls)
-        optimizer._search = resume_file.load(path, max_evals, algorithm)
+        optimizer._search = resume_file.load(path, max_evals, algorithm, allowed)
         optimizer._close_if_complete()
         if optimizer._search.outcomes:
             optimizer.ask()
@@ -205,5 +223,7 @@ class Optimizer(VersionedPickle):
         if search.remaining < len(search.outcomes):
             self._before_cut = resume_file.as_arrays(search)
         search.close()
+        if search.settings.allowed and search.remaining:
+            search.unfinished()  # `done` has to know if the rules leave no point
         if not search.remaining:
             search.warn_of_penalties()

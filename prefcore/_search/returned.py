@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from prefcore._inputs.names import matched
+
 Extras = dict[Any, Any]
 
 
 def objectives_and_extras(f: Any, names: Sequence[str] | None) -> tuple[Any, Extras]:
     """Return one candidate's objective values in order, and what else came with them."""
     if not names or not _has_names(f, names):
-        return f, {}
+        return matched(f, names, "What was returned"), {}
     if missing := [name for name in names if name not in f]:
         raise ValueError(
             f"The returned values lack {missing}, which ref_point names. Their keys are "
@@ -23,11 +25,11 @@ def objectives_and_extras(f: Any, names: Sequence[str] | None) -> tuple[Any, Ext
 def table_and_extras(F: Any, count: int, names: Sequence[str] | None) -> tuple[Any, list[Extras]]:
     """Do the same for `count` candidates."""
     extras: list[Extras] = [{}] * count
-    if names and (rows := _named_rows(F, count, names)):
+    if names and (rows := named_rows(F, count, names)):
         parts = [objectives_and_extras(row, names) for row in rows]
         F = [f if np.ndim(f) else [f] * len(names) for f, _ in parts]  # one NaN for a whole row
         extras = [more for _, more in parts]
-    return F, extras
+    return matched(F, names, "The table of values"), extras
 
 
 def constraint_values(g: Any) -> Any:
@@ -35,20 +37,20 @@ def constraint_values(g: Any) -> Any:
 
 
 def constraint_table(G: Any, count: int) -> Any:
-    rows = _named_rows(G, count, None)
+    rows = named_rows(G, count, None)
     return [constraint_values(row) for row in rows] if rows else G
 
 
 def constraints_by_row(G: Any, count: int) -> Sequence[Any]:
     """Split checked constraint values, with their names if they have any."""
-    if rows := _named_rows(G, count, None):
+    if rows := named_rows(G, count, None):
         return rows
     if G is None or np.size(G) < count:  # there are none, or the whole call failed
         return [None] * count
     return list(np.reshape(G, (count, -1)))
 
 
-def _named_rows(table: Any, count: int, names: Sequence[str] | None) -> list[Any] | None:
+def named_rows(table: Any, count: int, names: Sequence[str] | None) -> list[Any] | None:
     """Split a table into `count` rows if it has names, as columns or in each row."""
     if _has_names(table, names):
         columns = {key: _column(table[key], key, count) for key in list(table.keys())}

@@ -122,7 +122,8 @@ class Search(OpenBatch, VersionedPickle):
         state, propose = self.state, self.algorithm.propose
         if propose is None or self.known is None:
             return self._steps.ask(state)
-        self.known, X = propose(state, self.known, self.settings.integer)
+        rules = [self.settings.rules] if self.settings.allowed else []
+        self.known, X = propose(state, self.known, self.settings.integer, *rules)
         candidates = state.X[state.counts[N_PARENTS] :][: len(X)]
         candidates[:] = X
         return candidates
@@ -131,8 +132,14 @@ class Search(OpenBatch, VersionedPickle):
         """Make a batch of what `breed` has just returned."""
         count = len(candidates)
         if n_taken := min(len(self.waiting), count):
+            if self.algorithm.never_repeats:  # let those give way that the user has given too
+                is_given = np.isclose(candidates[:, None], self.waiting[:n_taken], 1e-12, 0)
+                candidates[:] = candidates[np.argsort(~is_given.all(2).any(1), kind="stable")]
             candidates[:n_taken], self.waiting = self.waiting[:n_taken], self.waiting[n_taken:]
-        if self.whole:
+        if self.settings.allowed:  # its candidates are whole and new, and a nudge may break a rule
+            if not count:
+                self.end_at(self.archive.n_added)
+        elif self.whole:
             insists = self.algorithm.never_repeats
             n_new = self.whole.round(candidates[n_taken:], self.state.random, insists)
             if insists and self.whole.is_exhausted and not len(self.waiting):
@@ -140,6 +147,13 @@ class Search(OpenBatch, VersionedPickle):
         if self.known:
             self.G = np.empty((count, 0))
         self.X, self.outcomes = candidates.copy(), [None] * count
+
+    def correct(self, rows: Sequence[int], X: np.ndarray) -> None:
+        """Put the designs that were really evaluated in the place of these candidates."""
+        self.X[rows] = self.state.X[self.state.counts[N_PARENTS] + np.array(rows)] = X
+        for x in X:
+            if self.whole:
+                self.whole.is_new(x)
 
     def end_at(self, n_added: int) -> None:
         """Cut the budget short, as there will be no point left to evaluate."""
@@ -197,12 +211,25 @@ class Search(OpenBatch, VersionedPickle):
             self._learn(self.archive.n_added, X, F * self.signs, X[:, :0], CV)
             self._append(X, F * self.signs, CV)
 
+    def learn_from(self, earlier: Solutions, G: np.ndarray) -> None:
+        """Show all earlier work to an algorithm that proposes, also what cannot be picked."""
+        X, minimized = np.asarray(earlier.X), earlier.F * self.signs
+        self._learn(self.n_given - len(X), X, minimized, G, earlier.CV)
+
+    def archive_early(self, earlier: Solutions) -> None:
+        """Archive the given rows of the open batch. Their twins stay out when it is closed."""
+        table, X = self.archive.table, np.asarray(earlier.X)
+        table.append(earlier.F * self.signs, X, earlier.CV == 0)
+        table.set_ids(len(X), earlier.ids)
+        table.n_added -= len(X)
+
     def _learn(
         self, first_id: int, X: np.ndarray, minimized: np.ndarray, G: np.ndarray, CV: np.ndarray
     ) -> None:
         if self.known:
             numbers = first_id - self.n_given + np.arange(len(X))
-            self.known = self.known.joined(Evaluations(X, minimized, G, CV, numbers))
+            is_new = (numbers >= 0) | (self.known.numbers >= 0).all()  # earlier work comes once
+            self.known = self.known.joined(Evaluations(X, minimized, G, CV, numbers).take(is_new))
 
     def _append(self, X: np.ndarray, minimized: np.ndarray, CV: np.ndarray) -> None:
         table = self.archive.table

@@ -6,6 +6,7 @@ from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
+from prefcore._domain.rules import Rules, as_rule_list, as_rules, described
 from prefcore._inputs.checks import as_count, as_flag, as_ref_points, as_signs
 from prefcore._inputs.names import Names, in_order, names_in
 from prefcore._inputs.units import as_units
@@ -19,6 +20,7 @@ from prefcore.problems.user import as_bounds
 
 Value = TypeVar("Value")
 _TAKE_SEVERAL = [name for name in ALGORITHM_NAMES if get_algorithm(name).several_ref_points]
+_KEEP_RULES = [f'"{name}"' for name in ALGORITHM_NAMES if get_algorithm(name).keeps_rules]
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ POP_SIZE, NO_HISTORY = Default(100), Default(False)
 
 @dataclass(frozen=True, kw_only=True)
 class SearchSettings:
-    """The arguments of `optimize`. Once `checked`, all but the algorithm are what JSON can hold."""
+    """The arguments of `optimize`. Once `checked`, JSON can hold all but what is code."""
 
     algorithm: Algorithm
     bounds: Any
@@ -51,10 +53,33 @@ class SearchSettings:
     options: dict[str, Any]
     objectives: list[str] | None = None
     variables: list[str] | None = None
+    allowed: Any = ()
 
     def checked(self, n_obj: int | None = None) -> Self:
         """Return a copy that has every option, and shares nothing with the user's arguments."""
-        return self._by_position()._checked(n_obj)
+        checked = self._by_position()._checked(n_obj)
+        if checked.allowed:
+            checked._require_room()
+        return checked
+
+    def _require_room(self) -> None:
+        from prefcore._domain.domain import Domain
+
+        if not self.algorithm.keeps_rules:
+            raise ValueError(
+                f"{self.algorithm.name} cannot keep to allowed=. Use {listing(_KEEP_RULES)}, or "
+                "give the rules as constraints=, which does not keep a point from being evaluated."
+            )
+        lower, upper = as_bounds(self.bounds)
+        is_whole = np.isin(np.arange(len(lower)), self.integer)
+        domain = Domain(
+            np.where(is_whole, np.ceil(lower), lower), upper, 1.0 * is_whole, self.rules
+        )
+        domain.require_room(described(self.allowed))
+
+    @property
+    def rules(self) -> Rules:
+        return as_rules(self.allowed, self.variables, len(self.bounds), self.integer)
 
     def _by_position(self) -> Self:
         """Take the names from `ref_point` and `bounds`, and order what goes by name."""
@@ -101,6 +126,7 @@ class SearchSettings:
                 positions(self.integer, self.variables), lower, upper
             ).columns.tolist(),
             options=options,
+            allowed=as_rule_list(self.allowed),
         )
 
     def _checked_pop_size(self) -> int | None:

@@ -13,7 +13,7 @@ from prefcore.algorithms.evaluations import Evaluations
 from prefcore.algorithms.operators.variation import breed_by_tournament
 from prefcore.algorithms.state import State
 
-Propose = Callable[[State, Evaluations, list[int]], tuple[Evaluations, np.ndarray]]
+Propose = Callable[..., tuple[Evaluations, np.ndarray]]
 PRESETS = ("standard", "paper")
 _PROPOSED_BATCH = 4
 
@@ -158,6 +158,9 @@ class Algorithm:
     upgrades : mapping of int to callable, optional
         For each earlier `version` whose resume files can go on, ``upgrade(old, fresh)`` returns
         that version's state in the layout of a freshly prepared one.
+    keeps_rules : bool
+        Whether it takes ``allowed=``. If a search has such rules, `propose` gets them as a fourth
+        argument, and returns fewer candidates than before once no new one keeps them.
 
     Examples
     --------
@@ -182,6 +185,7 @@ class Algorithm:
     never_repeats: bool = False
     worst_seen: Callable[[State], np.ndarray] | None = None
     upgrades: Mapping[int, Callable[[State, State], State]] | None = None
+    keeps_rules: bool = False
 
     def __post_init__(self) -> None:
         if self.propose:

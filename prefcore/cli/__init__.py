@@ -48,12 +48,12 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _build_parser() -> argparse.ArgumentParser:
-    from prefcore.cli import prefpp, score, select, study
+    from prefcore.cli import prefpp, score, select, study, suggest
 
     parser = _Parser(prog="prefcore", description="Pick k good solutions near a reference point.")
     parser.add_argument("--version", action="version", version=f"prefcore {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (select, score, prefpp, study):
+    for command in (select, suggest, score, prefpp, study):
         command.add_parser(subparsers)
     return parser
 

@@ -9,10 +9,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from prefcore.cli._messages import tell
 from prefcore.cli._repeats import ByName, Columns, Switch
 
 if TYPE_CHECKING:
     from prefcore.files import SolutionFile
+    from prefcore.files.writing import Excerpt
 
 _READING = ("drop_invalid", "delimiter", "decimal", "encoding", "header", "skip_rows", "comments")
 
@@ -104,6 +106,10 @@ def add_region_flags(parser: argparse.ArgumentParser, several_files: bool = Fals
         "(default); around the row with the least worst shortfall, which meets the wish if any "
         "does; or all rows that dominate the point or are dominated by it",
     )
+    add_unit_flags(parser)
+
+
+def add_unit_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "units (if those of the objectives differ, give one of these)"
     ).add_argument
@@ -131,6 +137,13 @@ def add_region_flags(parser: argparse.ArgumentParser, several_files: bool = Fals
     )
 
 
+def add_output_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--seed", type=at_least(0), default=0, metavar="N", help="(default: %(default)s)")
+    add("-o", "--output", metavar="OUT", default="-", help="a .csv, .tsv, .xlsx or .parquet file")
+    add("--verbatim", action="store_true", help="in OUT, put no apostrophe before text like =A1")
+
+
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--where",
@@ -139,8 +152,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         help='use only the rows that meet a limit, such as "grade >= 80" or "material != steel"; '
         "repeat the flag for several",
     )
-    group = parser.add_argument_group("reading the file (needed only where it leaves doubt)")
-    add = group.add_argument
+    add = add_format_flags(parser).add_argument
     add(
         "--objectives",
         action=Columns,
@@ -148,6 +160,11 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         help="columns by name or number from 1: cost,mass or 2,3",
     )
     add("--drop-invalid", action="store_true", help="leave out rows with a blank, NaN or infinity")
+
+
+def add_format_flags(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("reading the file (needed only where it leaves doubt)")
+    add = group.add_argument
     add("--delimiter", metavar="SEP", help="comma, semicolon, tab, space, or one character")
     add("--decimal", metavar="MARK", help="point or comma")
     add("--encoding", metavar="NAME", help="the code page of a text file, such as cp1251")
@@ -155,6 +172,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add("--skip-rows", type=at_least(0), default=0, metavar="N", help="ignore the first N lines")
     add("--no-comments", dest="comments", action="store_false", help="read # lines as rows")
     add("--sheet", help="a workbook's sheet, by name or number from 1")
+    return group
 
 
 def count_objectives(ref_points: list[Values] | None) -> int | None:
@@ -247,6 +265,25 @@ def in_order(
         )
     by_label = dict(zip(labels, given.values(), strict=True))
     return [by_label[name] for name in objectives]
+
+
+def check_table_output(arguments: argparse.Namespace) -> None:
+    from prefcore.files.writing import check_format
+
+    if arguments.output != "-":
+        check_output(arguments.output, arguments.file)
+        check_format(arguments.output)
+
+
+def write(excerpt: "Excerpt", arguments: argparse.Namespace) -> None:
+    from prefcore.files.writing import write_excerpt
+
+    target = sys.stdout.buffer if arguments.output == "-" else arguments.output
+    if count := write_excerpt(excerpt, target, arguments.verbatim):
+        tell(
+            f"Cells kept as text: {count}, with an apostrophe in front, or a spreadsheet would run "
+            "them as formulas. --verbatim writes them as they are."
+        )
 
 
 def check_output(path: str, *inputs: str) -> None:

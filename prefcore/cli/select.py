@@ -3,7 +3,6 @@
 import argparse
 import io
 import os
-import sys
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from prefcore.cli import _messages, _shared
+from prefcore.cli._repeats import Columns
 
 if TYPE_CHECKING:
     from prefcore import Selection
@@ -42,9 +42,14 @@ def add_parser(subparsers: Any) -> None:
         default="idss",
         help="how a crowded region is thinned (default: %(default)s)",
     )
-    add("--seed", type=_shared.at_least(0), default=0, metavar="N", help="(default: %(default)s)")
-    add("-o", "--output", metavar="OUT", default="-", help="a .csv, .tsv, .xlsx or .parquet file")
-    add("--verbatim", action="store_true", help="in OUT, put no apostrophe before text like =A1")
+    add(
+        "--estimate-from",
+        action=Columns,
+        metavar="COLS",
+        help="for noisy measurements: pick by a model's estimates from these variables, and judge "
+        "--where on the safe side",
+    )
+    _shared.add_output_flags(parser)
     add("--explain", action="store_true", help="add columns: distances, in the ROI, meets the wish")
     add("--plot", metavar="PNG", help="draw the choice into a .png, .pdf or .svg file")
     _shared.add_reading_flags(parser)
@@ -53,23 +58,32 @@ def add_parser(subparsers: Any) -> None:
 
 def _select(arguments: argparse.Namespace) -> None:
     from prefcore import explain_selection
+    from prefcore.cli import _noise
 
     _check_outputs(arguments)
     if arguments.ref is None and arguments.explain:
         raise ValueError("--explain tells how rows stand to a reference point. Give --ref.")
+    limits = arguments.where or []
+    if arguments.estimate_from is not None:
+        arguments.where = [text for text in limits if not _noise.is_inequality(text)]
     solutions, options = _shared.read_with_options(arguments)
+    estimated = None
+    if arguments.estimate_from is not None:
+        estimated = _noise.Estimated(solutions, arguments.estimate_from, limits)
+        solutions = estimated.solutions
     options |= {name: getattr(arguments, name) for name in _CHOICES}
     selection = explain_selection(_messages.NamedRows(solutions), **options)
     if arguments.plot is not None:
         _plot(solutions, selection, options["ref_point"], arguments.plot)
     _messages.tell(*_messages.describe_selection(solutions, selection, options))
-    target = sys.stdout.buffer if arguments.output == "-" else arguments.output
-    extra = _explanation(selection) if arguments.explain else None
-    if count := solutions.write(target, selection.rows, extra=extra, verbatim=arguments.verbatim):
-        _messages.tell(
-            f"Cells kept as text: {count}, with an apostrophe in front, or a spreadsheet would run "
-            "them as formulas. --verbatim writes them as they are."
-        )
+    excerpt = solutions._excerpt(selection.rows)
+    if estimated:
+        estimated.put_into(excerpt, selection.rows)
+    else:
+        _noise.warn_of_replicates(solutions, selection.rows, limits)
+    for name, values in _explanation(selection).items() if arguments.explain else ():
+        excerpt.append(name, values)
+    _shared.write(excerpt, arguments)
 
 
 def _explanation(selection: "Selection") -> dict[str, Any]:
@@ -82,11 +96,7 @@ def _explanation(selection: "Selection") -> dict[str, Any]:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    from prefcore.files.writing import check_format
-
-    if arguments.output != "-":
-        _shared.check_output(arguments.output, arguments.file)
-        check_format(arguments.output)
+    _shared.check_table_output(arguments)
     if arguments.plot is not None:
         _shared.check_output(arguments.plot, arguments.file)
         if Path(arguments.plot).suffix.lower() not in _PLOT_FORMATS:

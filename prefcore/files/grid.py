@@ -14,7 +14,7 @@ from prefcore.files.limits import check_size
 from prefcore.files.lists import count_numbers, lists_as_numbers
 from prefcore.files.numbers import Unreadable, is_blank, is_missing, is_number, to_number, unit_of
 from prefcore.files.second_header import HeaderWatch, first_of_headers
-from prefcore.files.table import SAMPLE_ROWS, Block, InputTable, Record, Row, count, quote
+from prefcore.files.table import SAMPLE_ROWS, Block, InputTable, NoRows, Record, Row, count, quote
 
 _BLOCK_ROWS = 2048
 _UNIT = re.compile(r"[(\[].*[)\]]|[^\w\s]+|[kmcµ]?[gmsWJNV]|[kMG]?(Pa|Wh|Hz)|h|min|t|°C|EUR|USD")
@@ -71,10 +71,13 @@ class Grid(InputTable):
         top = [(place, row) for (place, _), row in zip(written, rows, strict=True)]
         numeric_rows = [row for row in rows if any(map(is_number, row))]
         if not numeric_rows:
-            raise ValueError(
+            message = (
                 f"its first {self.unit}s hold no numbers. If it is a table of results, check "
                 "--delimiter, --encoding, --skip-rows and --no-comments."
             )
+            if all(map(is_units, rows[1:])):
+                raise NoRows(message, _texts(rows[0]) if rows else [])
+            raise ValueError(message)
         # Reversed, so that in a very short file a tie goes to the data and not to a title.
         usual = Counter(map(len, reversed(numeric_rows))).most_common(1)[0][0]
         body = [row for row in numeric_rows if len(row) == usual]
@@ -90,7 +93,7 @@ class Grid(InputTable):
         else:
             header, start = (0, 1) if has_header else (None, 0)
         if start == len(top):
-            raise ValueError("it has a header and no rows.")
+            raise NoRows("it has a header and no rows.", _texts(rows[0]))
         self.start = top[start][0]
         heads = [] if header is None else list(range(header, start if levels else header + 1))
         # A lower row of nothing but numbers could come again as a solution.

@@ -71,6 +71,7 @@ class SolutionFile:
     _mark: str = field(repr=False)
     _path: str | None = field(repr=False)
     left_out: dict[str, int] = field(default_factory=dict)
+    _columns: Sequence[int] = field(default=(), repr=False)
 
     def __len__(self) -> int:
         return len(self.F)
@@ -222,8 +223,7 @@ def read_solutions(
     array([[ 2.5, 40. ],
            [ 3.5, 30. ]])
     """
-    if decimal is not None and decimal not in _DECIMAL_MARKS:
-        raise ValueError(f"--decimal must be point or comma, not {decimal!r}.")
+    given_mark = decimal_mark(decimal)
     if skip_rows < 0:
         raise ValueError(f"--skip-rows must be 0 or more, not {skip_rows}.")
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
@@ -247,7 +247,7 @@ def read_solutions(
         maximized = _maximized(table, columns, maximize)
         maximized += [item for j in declared.maximized for item in table.items(j)]
         numeric = [*columns, *(limit.column for limit in limits if limit.is_numeric)]
-        mark = _DECIMAL_MARKS[decimal] if decimal else find_decimal_mark(table, numeric)
+        mark = given_mark or find_decimal_mark(table, numeric)
         filters = declared.filters + [limit.to_filter(table, mark) for limit in limits]
         F, lines, left_out = read_values(table, columns, filters, mark, drop_invalid)
         used = [*columns, *(rule.column for rule in filters)]
@@ -268,7 +268,14 @@ def read_solutions(
         mark,
         path and os.path.abspath(path),
         left_out,
+        columns,
     )
+
+
+def decimal_mark(decimal: str | None) -> str | None:
+    if decimal is not None and decimal not in _DECIMAL_MARKS:
+        raise ValueError(f"--decimal must be point or comma, not {decimal!r}.")
+    return decimal and _DECIMAL_MARKS[decimal]
 
 
 def _check_count(table: InputTable, columns: Sequence[int], n_obj: int | None) -> None:

@@ -29,6 +29,14 @@ class ReadOptions:
     sheet: str | None = None
 
 
+class NoRows(ValueError):
+    """The file has at most a header. That is no table of solutions, but experiments begin so."""
+
+    def __init__(self, message: str, names: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.names = list(names)
+
+
 class InputTable(ABC):
     unit = "row"
     width: int

@@ -14,7 +14,7 @@ from prefcore.files.lists import count_numbers
 from prefcore.files.numbers import SPREADSHEET_ERROR, is_blank, is_number, unit_of
 from prefcore.files.producers import is_moea_header
 from prefcore.files.second_header import names_other_columns, second_header_error
-from prefcore.files.table import ReadOptions, Record, Row
+from prefcore.files.table import NoRows, ReadOptions, Record, Row
 
 SPACES = " "
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": SPACES}
@@ -49,7 +49,9 @@ class TextTable(Grid):
         self.notes += encoding_notes(self._encoding, options.encoding)
         first = next((line for _, line in self._lines() if line.strip()), None)
         if first is None:
-            raise ValueError("it is empty." if not self._skip else "--skip-rows leaves nothing.")
+            raise (
+                ValueError("--skip-rows leaves nothing.") if self._skip else NoRows("it is empty.")
+            )
         if hint := _EXCEL_HINT.fullmatch(first):
             self._skip += 1
         texts = (line for _, line in self._lines())

@@ -101,7 +101,7 @@ class Limit:
     def to_filter(self, table: InputTable, mark: str) -> RowFilter:
         reason = f'not meeting "{self.text}"'
         if self.is_numeric:
-            return RowFilter(self.column, comparing(self.sign, self._bound(table, mark)), reason)
+            return RowFilter(self.column, comparing(self.sign, self.bound(table, mark)), reason)
         wanted, compare = word(self.value), COMPARISONS[self.sign]
         if wanted and not any(
             wanted in map(word, cells) for _, (cells,) in table.scan([self.column])
@@ -120,7 +120,7 @@ class Limit:
             reason,
         )
 
-    def _bound(self, table: InputTable, mark: str) -> Decimal:
+    def bound(self, table: InputTable, mark: str) -> Decimal:
         marks = marks_that_fit(self.value)
         bound = to_number(self.value, marks[0])
         if mark == "," and bound != to_number(self.value, marks[-1]):
@@ -149,8 +149,8 @@ class Limit:
         return to_exact(self.value, marks[0])
 
 
-def parse_limit(text: str, table: InputTable) -> Limit:
-    """Split a limit into its three parts, and find its column."""
+def split_limit(text: str) -> tuple[str, str, str, str]:
+    """Return a limit on one line, and then its name, its comparison and its value."""
     text = " ".join(str(text).splitlines()).strip()
     match = _LIMIT.fullmatch(text)
     name, sign, value = (part.strip() for part in match.groups()) if match else ("", "", "")
@@ -160,7 +160,17 @@ def parse_limit(text: str, table: InputTable) -> Limit:
             'number or a word. Write it as in --where "grade >= 80", with the quotes, and repeat '
             "the flag for each limit."
         )
-    sign, is_numeric = _SPELLINGS.get(sign, sign), is_number(value)
+    return text, name, _SPELLINGS.get(sign, sign), value
+
+
+def limited_name(text: str) -> str:
+    return _unquoted(split_limit(text)[1])
+
+
+def parse_limit(text: str, table: InputTable) -> Limit:
+    """Split a limit into its three parts, and find its column."""
+    text, name, sign, value = split_limit(text)
+    is_numeric = is_number(value)
     if not is_numeric and sign not in ("==", "!="):
         raise ValueError(
             f"--where {text!r}: {sign} needs a number on its right, and {quote(value)} is not one. "

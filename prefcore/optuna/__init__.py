@@ -5,20 +5,21 @@ It needs the ``optuna`` extra. Storage, pruning, stopping rules and dashboards s
 
 import secrets
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import deepcopy
+from functools import cached_property
+from threading import Lock
 from typing import Any
 
 import numpy as np
 
 try:
     from optuna.distributions import BaseDistribution
-    from optuna.samplers import BaseSampler
-    from optuna.search_space import intersection_search_space
+    from optuna.samplers import BaseSampler, NSGAIISampler
     from optuna.study import Study, StudyDirection
     from optuna.trial import FrozenTrial, TrialState
 except ImportError as error:
-    raise ImportError('prefcore.optuna needs Optuna: pip install "optuna>=5"') from error
+    raise ImportError('prefcore.optuna needs Optuna: pip install "optuna>=4"') from error
 
 from prefcore import selection
 from prefcore._inputs.checks import as_count, as_ref_points
@@ -27,9 +28,11 @@ from prefcore._inputs.units import as_units
 from prefcore.algorithms.evaluations import Evaluations
 from prefcore.algorithms.surrogate import memory, warn_of_size
 from prefcore.algorithms.surrogate.proposals import Goal, propose
-from prefcore.optuna._space import Space
+from prefcore.optuna._space import Space, latest_ranges
 
 __all__ = ["ReferencePointSampler", "select"]
+
+_ONE_AT_A_TIME = Lock()  # a proposal must know of the one before, also under n_jobs
 
 
 class ReferencePointSampler(BaseSampler):
@@ -48,10 +51,14 @@ class ReferencePointSampler(BaseSampler):
         The unit of each objective. Without one, distances are in raw units.
     seed : int, optional
         With a seed, one process repeats its trials exactly. Several processes may share one seed.
+    constraints_func : callable, optional
+        For Optuna 4, which has no ``set_constraint``. As in its own samplers, the function gets a
+        finished trial and returns values that are all at most 0 if the trial is feasible.
 
     Notes
     -----
-    A parameter that only some completed trials have is drawn at random.
+    A parameter that only some completed trials have is drawn at random, and so is one whose range
+    keeps changing. After you change a range, the trials that lie within it still count.
 
     Examples
     --------
@@ -66,6 +73,8 @@ class ReferencePointSampler(BaseSampler):
     1.0
     """
 
+    _keeper_of_constraints: BaseSampler | None = None
+
     def __init__(
         self,
         ref_point: PerObjective,
@@ -73,10 +82,25 @@ class ReferencePointSampler(BaseSampler):
         radius: PerObjective = 0.1,
         scale: PerObjective | None = None,
         seed: int | None = None,
+        constraints_func: Callable[[FrozenTrial], Sequence[float]] | None = None,
     ) -> None:
         self._preference = deepcopy({"ref_point": ref_point, "radius": radius, "scale": scale})
         self._seed = secrets.randbits(63) if seed is None else as_count(seed, "seed", 0)
         self._has_seen_size = False
+        if constraints_func is not None:  # Optuna's own sampler stores them where its tools look
+            self._keeper_of_constraints = NSGAIISampler(constraints_func=constraints_func)
+
+    @cached_property
+    def _proposed(self) -> dict[tuple[str, int], dict[str, Any]]:
+        """By study and trial. A trial's own record lacks what it has not asked for yet."""
+        return {}
+
+    def after_trial(
+        self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
+    ) -> None:
+        """Store the values of `constraints_func`."""
+        if self._keeper_of_constraints:
+            self._keeper_of_constraints.after_trial(study, trial, state, values)
 
     def before_trial(self, study: Study, trial: FrozenTrial) -> None:
         """Refuse a preference that does not fit the study, before any trial is spent on it."""
@@ -86,7 +110,7 @@ class ReferencePointSampler(BaseSampler):
         self, study: Study, trial: FrozenTrial
     ) -> dict[str, BaseDistribution]:
         """Return the parameters that all completed trials share, and that have a choice."""
-        shared = intersection_search_space(study.get_trials(deepcopy=False))
+        shared = latest_ranges(study.get_trials(deepcopy=False))
         return {name: each for name, each in shared.items() if not each.single()}
 
     def sample_relative(
@@ -98,11 +122,26 @@ class ReferencePointSampler(BaseSampler):
         if not self._has_seen_size:
             self._has_seen_size = True
             warn_of_size(len(search_space))
-        space, (wishes, radius, units) = Space(search_space), self._checked(study)
-        trials = [each for each in study.get_trials(deepcopy=False) if space.has(each)]
-        finished = [each for each in trials if each.state.is_finished()]
-        running = [each for each in trials if each.state == TrialState.RUNNING]
-        seen = memory.trimmed(_evaluations(study, finished, space), wishes, units)
+        with _ONE_AT_A_TIME:
+            proposal = self._proposal(study, trial.number, Space(search_space))
+            self._proposed[study.study_name, trial.number] = proposal
+        return proposal.copy()
+
+    def _proposal(self, study: Study, number: int, space: Space) -> dict[str, Any]:
+        wishes, radius, units = self._checked(study)
+        finished, points, running = [], [], []
+        for trial in study.get_trials(deepcopy=False):
+            known = self._proposed.get((study.study_name, trial.number), {}) | trial.params
+            if trial.number == number or not space.fits(known):
+                continue
+            if trial.state.is_finished():
+                # What a failed trial never asked for cannot have mattered, so any value will do.
+                finished.append(trial)
+                points.append(space.point(known, seed=trial.number))
+            elif trial.state == TrialState.RUNNING:
+                running.append(space.point(known, seed=trial.number))
+        X, pending = (np.reshape(rows, (-1, len(space.grain))) for rows in (points, running))
+        seen = memory.trimmed(_evaluations(study, finished, X), wishes, units)
         goal = Goal(
             wishes=wishes,
             radius=radius,
@@ -113,7 +152,7 @@ class ReferencePointSampler(BaseSampler):
             snap=space.snap,
         )
         # Two processes may see the same trials at the same moment, but never the same number.
-        [point] = propose(seen, space.points(running), np.array([trial.number]), goal)
+        [point] = propose(seen, pending, np.array([number]), goal)
         return space.parameters(point)
 
     def sample_independent(
@@ -200,7 +239,7 @@ def _signs(study: Study) -> np.ndarray:
 
 def _constraints(trials: Sequence[FrozenTrial]) -> tuple[np.ndarray, np.ndarray]:
     """Return a column for each constraint, with NaN where a trial did not set it, and their sum."""
-    rows = [trial.constraints for trial in trials]
+    rows = [_constraints_of(trial) for trial in trials]
     names = sorted({name for row in rows for name in row})
     G = np.reshape(
         [[row.get(name, np.nan) for name in names] for row in rows], (len(rows), len(names))
@@ -208,7 +247,13 @@ def _constraints(trials: Sequence[FrozenTrial]) -> tuple[np.ndarray, np.ndarray]
     return G, np.nansum(np.maximum(G, 0), axis=1)
 
 
-def _evaluations(study: Study, trials: Sequence[FrozenTrial], space: Space) -> Evaluations:
+def _constraints_of(trial: FrozenTrial) -> dict[str, float]:
+    if hasattr(trial, "constraints"):  # since Optuna 5
+        return trial.constraints
+    return {str(j): value for j, value in enumerate(trial.system_attrs.get("constraints") or ())}
+
+
+def _evaluations(study: Study, trials: Sequence[FrozenTrial], X: np.ndarray) -> Evaluations:
     signs = _signs(study)
     F = np.full((len(trials), len(signs)), np.nan)
     for row, trial in enumerate(trials):
@@ -216,4 +261,4 @@ def _evaluations(study: Study, trials: Sequence[FrozenTrial], space: Space) -> E
             F[row] = trial.values * signs
     G, CV = _constraints(trials)
     CV[~np.isfinite(F).all(axis=1)] = np.inf
-    return Evaluations(space.points(trials), F, G, CV, np.array([t.number for t in trials], int))
+    return Evaluations(X, F, G, CV, np.array([t.number for t in trials], int))

@@ -1,17 +1,33 @@
 """Optuna's parameters as points of the unit cube. A category has a coordinate of its own."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from optuna.distributions import CategoricalDistribution, IntDistribution
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, TrialState
+
+
+def latest_ranges(trials: Sequence[FrozenTrial]) -> dict[str, Any]:
+    """Return the latest distribution of each parameter that all completed trials have."""
+    completed = [set(trial.distributions) for trial in trials if trial.state == TrialState.COMPLETE]
+    latest = {}
+    for name in sorted(set.intersection(*completed)) if completed else ():
+        ranges = [trial.distributions[name] for trial in trials if name in trial.distributions]
+        n_changes = sum(earlier != later for earlier, later in pairwise(ranges))
+        if n_changes <= max(1, len(ranges) / 4):  # or else it follows another parameter
+            latest[name] = ranges[-1]
+    return latest
 
 
 class _Categories:
     def __init__(self, distribution: Any) -> None:
         self._distribution = distribution
         self.grain = np.ones(len(distribution.choices))
+
+    def fits(self, value: Any) -> bool:
+        return True  # Optuna lets no study change its choices
 
     def encode(self, value: Any) -> np.ndarray:
         return np.eye(len(self.grain))[int(self._distribution.to_internal_repr(value))]
@@ -35,6 +51,9 @@ class _Numbers:
         self._start = self._warp(distribution.low - self._step / 2)
         self._width = self._warp(distribution.high + self._step / 2) - self._start
         self.grain = self.encode(distribution.low + self._step) - self.encode(distribution.low)
+
+    def fits(self, value: Any) -> bool:
+        return bool(self._distribution.low <= value <= self._distribution.high)
 
     def encode(self, value: Any) -> np.ndarray:
         return np.atleast_1d((self._warp(value) - self._start) / self._width)
@@ -60,7 +79,6 @@ class Space:
     """Some parameters, side by side."""
 
     def __init__(self, distributions: Mapping[str, Any]) -> None:
-        self._distributions = distributions
         self._codes = {
             name: (_Categories if isinstance(each, CategoricalDistribution) else _Numbers)(each)
             for name, each in distributions.items()
@@ -68,14 +86,17 @@ class Space:
         grains = [code.grain for code in self._codes.values()]
         self.grain, self._cuts = np.concatenate(grains), np.cumsum(list(map(len, grains)))[:-1]
 
-    def has(self, trial: FrozenTrial) -> bool:
-        """Say whether a trial has all these parameters. One that failed early may not."""
-        return all(trial.distributions.get(n) == each for n, each in self._distributions.items())
+    def fits(self, parameters: Mapping[str, Any]) -> bool:
+        """Say whether some of these parameters are ours, and all of those are within range."""
+        ours = self._codes.keys() & parameters.keys()
+        return bool(ours) and all(self._codes[name].fits(parameters[name]) for name in ours)
 
-    def points(self, trials: Sequence[FrozenTrial]) -> np.ndarray:
-        codes = self._codes.items()
-        rows = [[code.encode(trial.params[name]) for name, code in codes] for trial in trials]
-        return np.reshape([np.concatenate(row) for row in rows], (-1, len(self.grain)))
+    def point(self, parameters: Mapping[str, Any], seed: int) -> np.ndarray:
+        """Encode the parameters, and draw those that are missing."""
+        if not self._codes.keys() <= parameters.keys():
+            drawn = self.parameters(np.random.default_rng(seed).random(len(self.grain)))
+            parameters = {**drawn, **parameters}
+        return np.concatenate([code.encode(parameters[name]) for name, code in self._codes.items()])
 
     def parameters(self, point: np.ndarray) -> dict[str, Any]:
         parts = zip(self._codes.items(), np.split(point, self._cuts), strict=True)

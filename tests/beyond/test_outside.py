@@ -32,6 +32,7 @@ def test_every_planned_run_is_stored_and_no_even_function_counts_as_tuned(outsid
 def test_a_new_run_scores_as_the_stored_ones_do(outside, method):
     stored = outside_scores().query("problem == 'car-side-impact' and evaluations == 50")
     stored = stored[stored.method == method].igd_plus
-    [score] = outside.scores(outside.METHODS[method], outside.task("car-side-impact"), 0, (50,))
+    task = outside.task("car-side-impact")
+    [score] = outside.scores(outside.METHODS[method], task, 0, (50,))["igd_plus"]
     # Another processor may round differently, and so take another course.
     assert stored.min() / 1.5 < score < stored.max() * 1.5

@@ -9,12 +9,13 @@ import json
 import math
 import os
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
-from prefcore._archive.in_run import RUN_FORMAT, Arrays, read_any_archive, read_run
+from prefcore._archive.in_run import LATER_SETTINGS, RUN_FORMAT, Arrays, read_any_archive, read_run
+from prefcore._domain.rules import A_FUNCTION, described
 from prefcore._inputs.names import Names
 from prefcore._search.outcomes import as_tables
 from prefcore._search.search import Search
@@ -62,14 +63,15 @@ def as_arrays(search: Search) -> Arrays:
 
 
 def _description(search: Search) -> dict[str, Any]:
-    return vars(search.settings) | {"algorithm": search.algorithm.name} | search.origin
+    as_text = {"algorithm": search.algorithm.name, "allowed": described(search.settings.allowed)}
+    return vars(search.settings) | as_text | search.origin
 
 
 def from_description(
     description: dict[str, Any], algorithm: Algorithm
 ) -> tuple[SearchSettings, dict[str, Any]]:
     """Split what a file says of a search into its settings and its origin."""
-    origin: dict[str, Any] = Names()._asdict() | description | {"algorithm": algorithm}
+    origin: dict[str, Any] = LATER_SETTINGS | description | {"algorithm": algorithm}
     settings = {field.name: origin.pop(field.name) for field in fields(SearchSettings)}
     return SearchSettings(**settings), origin
 
@@ -80,7 +82,9 @@ def read_initial(initial: Any) -> Any:
     return archive_from(read_any_archive(initial)) if is_path else initial
 
 
-def load(path: Path, max_evals: int | None, algorithm: Algorithm | None) -> Search:
+def load(
+    path: Path, max_evals: int | None, algorithm: Algorithm | None, allowed: Any = None
+) -> Search:
     """Make the search of a file anew, and restore it."""
     arrays, about = read_run(path)
     name = about["settings"]["algorithm"]
@@ -90,6 +94,13 @@ def load(path: Path, max_evals: int | None, algorithm: Algorithm | None) -> Sear
             "algorithm=."
         )
     settings, origin = from_description(about["settings"], get_algorithm(algorithm or name))
+    if allowed is not None:
+        settings = replace(settings, allowed=allowed)
+    elif A_FUNCTION in settings.allowed:
+        raise ValueError(
+            f"{path} cannot hold the functions among its rules, {settings.allowed}. Give all the "
+            "rules again as allowed=."
+        )
     budget = about["max_evals"] if max_evals is None else max_evals
     search = Search(settings.checked(), budget, origin=origin)  # taken on trust, and written again
     restore(search, path, arrays, about)

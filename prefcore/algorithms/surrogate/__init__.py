@@ -1,14 +1,14 @@
 """The search "surrogate": Gaussian processes near the best point, and targets across the region.
 
-This file ties it to a search's state. Read `proposals.py` for the method, and `model.py` for the
-processes. Both load SciPy, so they are imported only when the search runs.
+This file ties it to a search's state. Read `proposals.py` for the method, then `acquisition.py`
+and `model.py`. They load SciPy, so they are imported only when the search runs.
 """
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from prefcore._domain.rules import Rules, as_rules
 from prefcore._inputs.warnings import warn
 from prefcore.algorithms.algorithm import BATCH_SIZE, SELECTION, Algorithm
 from prefcore.algorithms.evaluations import Evaluations
@@ -52,39 +52,40 @@ def _batch_size(state: State, is_first: bool) -> int:
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def propose(state: State, seen: Evaluations, whole: list[int]) -> tuple[Evaluations, np.ndarray]:
+def propose(
+    state: State, seen: Evaluations, whole: list[int], rules: Rules | None = None
+) -> tuple[Evaluations, np.ndarray]:
     """Put the free variables in the unit cube, and return what to keep and what to evaluate."""
+    from prefcore._domain.domain import Domain
     from prefcore.algorithms.surrogate import memory, proposals
 
-    is_free, width = state.lower < state.upper, state.upper - state.lower
-    is_whole = np.isin(np.arange(len(width)), whole)
-    grain = is_whole[is_free] / width[is_free]
+    n_var = len(state.lower)
+    step = 1.0 * (np.isin(np.arange(n_var), whole) & (state.lower < state.upper))
+    lower, upper = state.lower + step / 2, state.upper - step / 2  # the state has the cells' edges
+    domain = Domain(lower, upper, step, rules or as_rules([], None, n_var, whole), seen.X)
     goal = proposals.Goal(
         wishes=state.ref_points,
         radius=state.options[OPTION.radius],
         units=state.scale.copy(),
         finds_units=bool(state.counts[FINDS_UNITS]),
         seed=state.indices.item(0),
-        grain=grain,
-        snap=partial(on_grid, grain),
+        grain=domain.grain,
+        snap=domain.snap,
+        allows=domain.allows,
+        reserve=domain.reserve if rules else None,
     )
     state.scale[:] = proposals.units_of(seen, goal)
-    seen = memory.trimmed(seen, goal.wishes, state.scale)
-    in_cube = seen._replace(X=(seen.X - state.lower)[:, is_free] / width[is_free])
+    if not (rules and whole):  # only its memory then keeps it from repeating a point
+        seen = memory.trimmed(seen, goal.wishes, state.scale)
+    in_cube = seen._replace(X=domain.points(seen.X))
     count = _batch_size(state, is_first=not state.counts[N_PARENTS])
-    X = np.tile(state.lower, (count, 1))
     numbers = memory.n_evaluated(seen) + np.arange(count)
-    X[:, is_free] += proposals.propose(in_cube, in_cube.X[:0], numbers, goal) * width[is_free]
-    return seen, np.where(is_whole, X.round(), X.clip(state.lower, state.upper))
+    return seen, domain.designs(proposals.propose(in_cube, in_cube.X[:0], numbers, goal))
 
 
-def on_grid(grain: np.ndarray, X: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """Move each whole-number variable to the middle of one of the two nearest cells."""
-    if not grain.any():
-        return X
-    n_cells = np.round(1 / np.where(grain > 0, grain, 1))
-    cells = np.floor(X * n_cells + random.random(X.shape) - 0.5).clip(0, n_cells - 1)
-    return np.where(grain > 0, (cells + 0.5) / n_cells, X)
+def unchanged(old: State, fresh: State) -> State:
+    """Go on from a state of version 1, whose layout is today's."""
+    return old
 
 
 @np.errstate(over="ignore", invalid="ignore")  # a penalty may be the largest number there is
@@ -109,4 +110,7 @@ ALGORITHM = Algorithm(
     self_sizing=True,
     finds_units=True,
     propose=propose,
+    keeps_rules=True,
+    version=2,
+    upgrades={1: unchanged},
 )

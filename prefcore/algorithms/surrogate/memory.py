@@ -40,7 +40,7 @@ def trimmed(seen: Evaluations, wishes: np.ndarray, units: np.ndarray) -> Evaluat
 def with_failures_marked(seen: Evaluations) -> Evaluations:
     """Take a penalty for a failure, since a model cannot follow such a jump."""
     has_failed = ~(np.inf > seen.CV)
-    rows = np.flatnonzero(~has_failed)
+    rows = np.flatnonzero(~has_failed & ~np.isnan(seen.F).any(axis=1))
     for column in seen.F[rows].T:
         has_failed[rows] |= _is_far(column) | _is_worst_plateau(column, seen.F[rows])
     return seen._replace(

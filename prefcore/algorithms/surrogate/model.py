@@ -13,10 +13,19 @@ from scipy.linalg import lapack
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
-_FIT_STEPS = 12  # a closer fit found no better solutions
 _LIKENESS = 3.0  # how strongly the prior keeps the lengths alike
 _FIRST_LOG_NOISE = -4.0
-_LOG_LENGTHS, _LOG_NOISE, _LOG_TREND = (-3, 6), (-21, 0), (-8, 10)
+_LOG_LENGTHS, _LOG_TREND = (-3, 6), (-8, 10)
+
+
+class Effort(NamedTuple):
+    """How long a fit goes on, and between which logarithms it looks for the noise."""
+
+    n_steps: int
+    log_noise: tuple[float, float]
+
+
+_QUICK = Effort(12, (-21, 0))  # a closer fit found no better solutions
 
 
 class Warp(NamedTuple):
@@ -51,6 +60,15 @@ def parabolas(X: np.ndarray) -> np.ndarray:
     return np.column_stack([np.ones(len(X)), np.hstack([X, X * X]) / np.sqrt(X.shape[1])])
 
 
+def factorized(K: np.ndarray) -> np.ndarray:
+    """Return the Cholesky factor. Rounding can make that fail, and a larger diagonal mends it."""
+    for jitter in np.logspace(-11, 0, 12) * K.diagonal().max():
+        cholesky, failure = lapack.dpotrf(K + jitter * np.eye(len(K)), lower=True)
+        if not failure and np.isfinite(cholesky.diagonal()).all():
+            return cholesky
+    raise np.linalg.LinAlgError("A model cannot be fitted. Check the data for extreme values.")
+
+
 class Posterior:
     """The process given the data, for `logs` of the lengths, the noise and the trend's weight."""
 
@@ -64,8 +82,8 @@ class Posterior:
         K, self._slope = matern(self.stretched, self.stretched)
         self._products = self.features @ self.features.T
         K += self.trend * self._products
-        K.flat[:: len(y) + 1] += self.noise + 1e-11 * K.diagonal().max()
-        cholesky = lapack.dpotrf(K, lower=True)[0]
+        K.flat[:: len(y) + 1] += self.noise
+        cholesky = factorized(K)
         self.root = lapack.dtrtri(cholesky, lower=True)[0]
         self._inverse = self.root.T @ self.root
         self.mean = self._inverse.sum(axis=0) @ y / self._inverse.sum()
@@ -100,7 +118,9 @@ class Posterior:
 class Model:
     """The likeliest process for some data. Nothing carries over from one fit to the next."""
 
-    def __init__(self, X: np.ndarray, y: np.ndarray, may_warp: bool = True) -> None:
+    def __init__(
+        self, X: np.ndarray, y: np.ndarray, may_warp: bool = True, effort: Effort = _QUICK
+    ) -> None:
         n_var = X.shape[1]
         self._center, self._spread = X.mean(axis=0), max(np.sqrt(X.var(axis=0).mean()), 1e-9)
         self._least, self._range = y.min(), np.ptp(y) or 1.0
@@ -115,17 +135,19 @@ class Model:
             posterior = Posterior(logs, X, warp.values)
             return posterior.misfit, posterior.gradient()
 
-        start = np.append(np.full(n_var, np.log(2 * np.sqrt(n_var))), [_FIRST_LOG_NOISE, 0.0])
+        first_noise = np.clip(_FIRST_LOG_NOISE, *effort.log_noise)
+        start = np.append(np.full(n_var, np.log(2 * np.sqrt(n_var))), [first_noise, 0.0])
         best = minimize(
             misfit,
             start,
             args=(likeliest(start)[1],),
             method="L-BFGS-B",
             jac=True,
-            bounds=[*[_LOG_LENGTHS] * n_var, _LOG_NOISE, _LOG_TREND],
-            options={"maxfun": _FIT_STEPS},
+            bounds=[*[_LOG_LENGTHS] * n_var, effort.log_noise, _LOG_TREND],
+            options={"maxfun": effort.n_steps},
         )
         self._posterior, self._warp = likeliest(best.x)
+        self.misfit = self._posterior.misfit + self._warp.cost
 
     def bound(self, X: np.ndarray, deviations: np.ndarray | float) -> np.ndarray:
         """Predict the values that lie so many standard deviations above the mean."""

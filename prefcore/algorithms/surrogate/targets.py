@@ -10,7 +10,7 @@ from prefcore.algorithms.evaluations import Evaluations
 
 _LEAD = 0.5  # in radii: how far ahead of the region the targets lie
 _SUM_WEIGHT = 0.001  # keeps a dominated solution from ever being the nearest
-_INFEASIBLE = 1e12
+_INFEASIBLE = 1e290  # beyond any distance in any unit, and small enough to be multiplied
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -22,7 +22,20 @@ def distance(F: np.ndarray, violation: np.ndarray, target: np.ndarray) -> np.nda
     gaps = F - target
     short = np.linalg.norm(np.maximum(gaps, 0), axis=-1) + np.minimum(gaps.max(axis=-1), 0)
     feasible = np.minimum(short + _SUM_WEIGHT * F.sum(axis=-1), _INFEASIBLE)
-    return np.where(violation > 0, _INFEASIBLE * (1 + np.log1p(np.maximum(violation, 0))), feasible)
+    magnitude = 1000 + np.log(np.maximum(violation, np.finfo(float).tiny))  # always above 1
+    return np.where(violation > 0, _INFEASIBLE * magnitude, feasible)
+
+
+def distances(seen: Evaluations, target: np.ndarray) -> np.ndarray:
+    """Return each evaluation's `distance`. A value that is missing counts as the worst known."""
+    return distance(filled(seen.F), seen.CV, target)
+
+
+def filled(F: np.ndarray) -> np.ndarray:
+    is_missing = np.isnan(F)
+    return (
+        np.where(is_missing, np.fmax.reduce(F, initial=-_INFEASIBLE), F) if is_missing.any() else F
+    )
 
 
 def across_region(
@@ -30,7 +43,7 @@ def across_region(
 ) -> np.ndarray:
     """Return the targets of these numbers, on a disc that faces the wish from ahead of `center`."""
     n_obj = len(wish)
-    normal = np.abs(center - wish) + 0.1 * radius + 1e-12
+    normal = np.abs(center - wish) + 0.1 * radius + 1e-100
     normal /= np.linalg.norm(normal)
     if n_obj == 2:  # each falls into the widest gap that the earlier ones have left
         offsets = 2 * (numbers[:, None] * _GOLDEN % 1) - 1

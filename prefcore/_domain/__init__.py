@@ -1,0 +1,1 @@
+"""Which designs may be evaluated: within the bounds, on the grids, and keeping the rules."""
