@@ -2,6 +2,7 @@ import math
 import pickle
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import optuna
@@ -61,10 +62,18 @@ def test_a_seed_repeats_the_trials_also_after_a_pickle():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("how", ["raise", "nan", "inf", "prune", "constraint"])
+@pytest.mark.parametrize(
+    "how", ["raise", "nan", "inf", "prune", "constraint", "early raise", "early prune"]
+)
 def test_it_keeps_away_from_trials_that_fail_or_are_infeasible(how):
+    if how == "constraint" and not hasattr(optuna.Trial, "set_constraint"):
+        pytest.skip("Optuna 4 has only constraints_func")
+
     def fragile(trial):
-        x, y = trial.suggest_float("x", 0, 1), trial.suggest_float("y", 0, 1)
+        x = trial.suggest_float("x", 0, 1)
+        if x < 0.7 and how.startswith("early"):
+            raise ZeroDivisionError if how == "early raise" else optuna.TrialPruned
+        y = trial.suggest_float("y", 0, 1)
         if how == "constraint":
             trial.set_constraint("wall", 0.7 - x)
         elif x < 0.7 and how in ("raise", "prune"):
@@ -92,6 +101,71 @@ def test_running_trials_are_not_repeated():
     study = run(lambda trial: (trial.suggest_int("n", 0, 30),) * 2, 6)
     asked = [study.ask().suggest_int("n", 0, 30) for _ in range(8)]
     assert len({*asked, *(trial.params["n"] for trial in study.trials)}) == 14
+
+
+@pytest.mark.parametrize("way", ["threads", "batches"])
+def test_trials_that_have_not_asked_for_all_their_parameters_are_not_repeated(way):
+    def values(a, b):
+        return -a / 9, 1 - a / 9 + (b - 3) ** 2 / 20
+
+    def objective(trial):
+        a = trial.suggest_int("a", 0, 9)
+        if trial.number >= 4:
+            all_have_asked.wait(60)
+        return values(a, trial.suggest_int("b", 0, 9))
+
+    all_have_asked, study = threading.Barrier(4), run(objective, 4)
+    if way == "threads":
+        study.optimize(objective, n_trials=24, n_jobs=4)
+    for _ in range(6 * (way == "batches")):
+        trials = [study.ask() for _ in range(4)]
+        columns = [[trial.suggest_int(name, 0, 9) for trial in trials] for name in "ab"]
+        for trial, a, b in zip(trials, *columns, strict=True):
+            study.tell(trial, values(a, b))
+    assert len({tuple(trial.params.values()) for trial in study.trials[4:]}) == 24
+
+
+@pytest.mark.parametrize("first_high", [1, 6])
+def test_it_follows_a_range_that_has_changed(first_high):
+    def up_to(high):
+        def objective(trial):
+            x = np.array([trial.suggest_float(f"x{i}", 0, high) for i in range(3)])
+            return -((x - 1.3) ** 2).sum(), ((x - 1.5) ** 2).sum()
+
+        return objective
+
+    study = run(up_to(first_high), 12, ReferencePointSampler([0, 0], seed=0))
+    study.optimize(up_to(2), n_trials=24)
+    assert np.median([np.hypot(*trial.values) for trial in study.trials[-8:]]) < 0.2
+
+
+def test_a_range_that_follows_another_parameter_is_drawn_at_random():
+    def nested(trial):
+        x = trial.suggest_float("x", 0, 1)
+        return -x, 1 - x + 0 * trial.suggest_float("y", 0, x)
+
+    study = run(nested, 20)
+    assert list(study.sampler.infer_relative_search_space(study, study.trials[-1])) == ["x"]
+
+
+def on_a_line(trial):
+    x = trial.suggest_float("x", 0, 1)
+    return -x, 1 - x
+
+
+@pytest.mark.parametrize("units", [{"scale": [1, 9]}, {"radius": [0.01, 0.09]}])
+def test_the_units_decide_where_it_looks(units):
+    sampler = ReferencePointSampler([0, 0], seed=0, **{"radius": 0.01} | units)
+    late = [trial.params["x"] for trial in run(on_a_line, 20, sampler).trials[12:]]
+    assert np.median(late) < 0.1  # in equal units it is 0.5
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_constraints_may_be_given_as_in_optuna_4():
+    sampler = ReferencePointSampler(WISH, seed=0, constraints_func=lambda t: [0.7 - t.params["x"]])
+    study = run(on_a_line, 20, sampler)
+    assert 0.7 <= select(study, WISH, k=1)[0].params["x"] < 0.72
+    assert min(trial.params["x"] for trial in study.best_trials) >= 0.7
 
 
 def test_names_and_tolerances():
@@ -133,7 +207,7 @@ def test_every_point_is_a_valid_parameter_that_maps_back_to_it(distribution, pla
     trial = optuna.trial.create_trial(  # which checks the value against its distribution
         params=space.parameters(point), distributions={"p": distribution}, value=0
     )
-    np.testing.assert_allclose(space.points([trial])[0], point, atol=1e-9)
+    np.testing.assert_allclose(space.point(trial.params, seed=0), point, atol=1e-9)
 
 
 @pytest.mark.slow

@@ -49,9 +49,9 @@ class TextTable(Grid):
         self.notes += encoding_notes(self._encoding, options.encoding)
         first = next((line for _, line in self._lines() if line.strip()), None)
         if first is None:
-            raise (
-                ValueError("--skip-rows leaves nothing.") if self._skip else NoRows("it is empty.")
-            )
+            if self._skip:
+                raise ValueError("--skip-rows leaves nothing.")
+            raise NoRows("it is empty.")
         if hint := _EXCEL_HINT.fullmatch(first):
             self._skip += 1
         texts = (line for _, line in self._lines())
@@ -114,8 +114,9 @@ class TextTable(Grid):
         widths = Counter(
             len(row) for row, n in zip(rows, numbers, strict=True) if n > 1 or (n and row[1:])
         )
-        if not widths:
-            return (0,)
+        if not widths:  # a header alone can still be split
+            n_names = len(rows[0]) if rows and not any(numbers) else 0
+            return (0, n_names > 1 and delimiter != SPACES, n_names)
         width = widths.most_common(1)[0][0]
         table = [(row, n) for row, n in zip(rows, numbers, strict=True) if len(row) == width]
         words = sum(max(sum(not is_blank(cell) for cell in row) - n, 0) for row, n in table if n)

@@ -190,3 +190,33 @@ def test_a_study_takes_it():
     )
     scores = get_results(plan, workers=1).set_index(["algorithm", "evaluations"]).igd_plus_c
     assert scores["surrogate", 60] < min(scores["surrogate", 30], scores["auto", 60])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("told", [lambda fails: 1.0 * fails.any(), lambda fails: 2.0 * fails - 1])
+def test_a_constraint_that_only_passes_or_fails_is_met_as_soon_as_by_chance(told):
+    limit = {"constraints": lambda x: told(x[1:3] < [0.75, 0.8]), "max_evals": 60}
+    with warnings.catch_warnings(action="ignore"):
+        found = [(solve(**limit, seed=seed).history.CV == 0).to_numpy() for seed in range(8)]
+    assert np.mean([np.append(each, True).argmax() for each in found]) < 20  # 5% of the box passes
+
+
+@pytest.mark.parametrize("unit", [2.0**-60, 2.0**60])
+def test_the_search_is_the_same_in_any_unit(unit):
+    def run(unit):
+        return solve(
+            lambda x: unit * bowls(x),
+            ref_point=[0.2 * unit] * 2,
+            radius=0.1 * unit,
+            constraints=lambda x: unit * (x[0] - 0.35),
+            max_evals=24,
+        ).history.filter(like="x")
+
+    np.testing.assert_allclose(run(unit), run(1.0), atol=1e-6)
+
+
+@pytest.mark.parametrize(("reach", "end", "integer"), [(1e5, 2, False), (1e7, 10, True)])
+def test_it_closes_in_on_a_narrow_front(reach, end, integer):
+    narrow = {"bounds": [(-reach, 1.3 * reach)], "integer": integer, "max_evals": 100}
+    x = solve(lambda x: (x[0] ** 2, (x[0] - end) ** 2), **narrow).archive.X[:, 0]
+    assert ((x >= 0) & (x <= end)).sum() >= 10

@@ -74,7 +74,9 @@ def propose(seen: Evaluations, pending: np.ndarray, numbers: np.ndarray, goal: G
         for group in np.unique(numbers // GROUP):
             members = numbers[numbers // GROUP == group]
             for point in _for_group(seen, pending, members, wishes, restart, goal, random):
-                pending = np.vstack([pending, _made_new(point, seen, pending, goal, random)])
+                if not len(new := _made_new(point, seen, pending, goal, random)):
+                    return pending[n_before:]
+                pending = np.vstack([pending, new])
         return pending[n_before:]
 
 
