@@ -42,6 +42,7 @@ parts:
       - file: book/install
       - file: notebooks/design_walkthrough
       - file: book/select-from-file
+      - file: notebooks/next_experiments
       - file: book/own-problem
       - file: book/slow-evaluations
       - file: notebooks/change_your_mind

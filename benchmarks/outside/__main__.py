@@ -25,11 +25,14 @@ from prefcore.algorithms import ALGORITHM_NAMES, get_algorithm
 
 STORED = Path(__file__).parents[2] / "prefcore" / "beyond" / "outside.csv"
 FEW_EVALUATIONS, SMALL, TO_1000 = [*SOME_OF_COCO, *ENGINEERING], (50, 100, 200), (500, 1000)
-# A study, a method, its problems, its budgets and its number of runs.
-SLOW = ("BoTorch's qLogNEHVI", "Optuna's multi-objective GP", "Optuna's GP")
 QUICK = ("COBYQA", "CMA-ES", "Optuna's TPE", "pymoo's R-NSGA-II", "auto", "surrogate")
+# The exact hypervolume of a whole front takes Optuna too long with that problem's five objectives.
+UP_TO_THREE = [name for name in UNSEEN if name != "water-resource"]
+# A study, a method, its problems, its budgets and its number of runs.
 PLAN = [
-    *(("unseen", method, UNSEEN, (50, 100), 2) for method in SLOW),
+    ("unseen", "BoTorch's qLogNEHVI", UNSEEN, (50, 100), 2),
+    ("unseen", "Optuna's multi-objective GP", UP_TO_THREE, (50, 100), 2),
+    ("unseen", "Optuna's GP", UNSEEN, (50, 100), 2),
     *(("unseen", method, UNSEEN, (50, 100), 11) for method in QUICK),
     ("few", "surrogate", FEW_EVALUATIONS, SMALL + TO_1000, 5),
     ("few", "auto", FEW_EVALUATIONS, SMALL + TO_1000, 5),
@@ -54,6 +57,8 @@ def compute(run: Run) -> None:
     study, method, problem, seed, budgets = run
     with warnings.catch_warnings(action="ignore"):
         values = scores(METHODS[method], task(problem), seed, budgets)
+    if study != "unseen":
+        del values["seconds"]
     part = "tuning" if is_for_tuning(problem) else "set aside"
     rows = {"study": study, "part": part, "problem": problem, "method": method, "run": seed}
     write(file_of(run), pd.DataFrame(rows | {"evaluations": budgets} | values))

@@ -18,6 +18,8 @@ from prefcore.algorithms.surrogate.proposals import Goal, propose
 from prefcore.files.table import InputTable
 from prefcore.files.where import Limit
 
+# Rounds are few, so a variable that has sat at a bound must be able to leave it in one of them.
+_LEAST_BOX = 0.2
 _UNEQUAL = 100  # beyond this ratio of two ranges, the smaller objective is as good as ignored
 
 
@@ -89,6 +91,7 @@ class Task:
             snap=domain.snap,
             allows=domain.allows,
             reserve=domain.reserve,
+            least_box=_LEAST_BOX,
         )
         if scale is None and not settings.normalize:
             self._warn_of_units()

@@ -74,13 +74,14 @@ def rival_scores() -> pd.DataFrame:
 def outside_scores() -> pd.DataFrame:
     """Return the scores of our searches and of other tools, on problems that we did not write.
 
-    There is a row for each run and budget. `study` is "few" or "many" evaluations, and `part` is
-    "tuning" or "set aside". ``make outside`` recomputes them.
+    There is a row for each run and budget. `study` is "few" or "many" evaluations, or "unseen" for
+    problems that share nothing with those for tuning. `part` is "tuning" or "set aside". `seconds`
+    is the CPU time for each evaluation, in "unseen" alone. ``make outside`` recomputes them.
 
     Examples
     --------
     >>> list(outside_scores())
-    ['study', 'part', 'problem', 'method', 'run', 'evaluations', 'igd_plus']
+    ['study', 'part', 'problem', 'method', 'run', 'evaluations', 'igd_plus', 'seconds']
     """
     return pd.read_csv(_FILE.with_name("outside.csv"))
 

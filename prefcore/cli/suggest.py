@@ -152,7 +152,8 @@ def _show_expectations(task: "Task", designs: np.ndarray, excerpt: Any, explains
     for j in task.measured_columns:
         mean, deviation = task.expected(designs, j)
         for row in np.flatnonzero(~np.isnan(mean)):
-            hopes[row].append(f"{names[j]}={mean[row]:.4g} ± {deviation[row]:.2g}")
+            doubt = 0 if deviation[row] < 1e-4 * abs(mean[row]) else deviation[row]
+            hopes[row].append(f"{names[j]}={mean[row]:.4g} ± {doubt:.2g}")
         if explains:
             excerpt.append(f"{excerpt.labels[j]}_expected", rounded(mean, deviation))
             excerpt.append(f"{excerpt.labels[j]}_expected_sd", rounded(deviation, deviation))

@@ -157,3 +157,9 @@ def test_mistakes_are_named(edit, changes, message):
     table = random_table()
     with pytest.raises((ValueError, TypeError), match=message):
         suggest(edit(table) if edit else table, **changes)
+
+
+def test_a_variable_leaves_a_bound_that_has_been_widened():
+    pressed = lab(random_table(30).assign(hours=7.0))
+    table = pd.concat([random_table(8, 1, BOUNDS | {"hours": (7, 9)}), pressed])
+    assert suggest(table).hours.min() < 6

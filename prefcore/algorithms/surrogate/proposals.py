@@ -51,6 +51,8 @@ class Goal:
     allows: Callable[[np.ndarray], np.ndarray] = lambda points: np.ones(len(points), bool)
     # Yields points from all over. With it, proposals run out where otherwise they would repeat.
     reserve: Callable[[], Iterable[np.ndarray]] | None = None
+    # How far from the best point the search on the models may always go.
+    least_box: float = _LEAST_BOX
 
 
 def sample_size(n_var: int) -> int:
@@ -211,7 +213,9 @@ def _best_on_models(
 
     count, n_var = len(targets), len(best)
     spread = np.abs(near.X[: max(len(near.X) // 2, n_var)] - best).max(axis=0)
-    width = np.maximum(_BOX_PER_SPREAD * spread, np.maximum(zoom * _LEAST_BOX, 1.5 * goal.grain))
+    width = np.maximum(
+        _BOX_PER_SPREAD * spread, np.maximum(zoom * goal.least_box, 1.5 * goal.grain)
+    )
     low, high = np.maximum(best - width, 0), np.minimum(best + width, 1)
     optimism, each = _OPTIMISM[numbers % GROUP].repeat(_TRIES), np.arange(count)
     points = near.X[distances(near, targets[:, None]).argmin(axis=1)]
