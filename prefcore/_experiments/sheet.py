@@ -6,7 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from prefcore.files.numbers import Units, check_mark, is_blank, is_missing, is_number, to_numbers
+from prefcore.files.numbers import (
+    Units,
+    Unreadable,
+    check_mark,
+    is_blank,
+    is_missing,
+    is_number,
+    to_numbers,
+)
 from prefcore.files.table import SAMPLE_ROWS, Block, InputTable, Row, quote
 from prefcore.files.where import Limit, word
 
@@ -90,6 +98,8 @@ class Column(NamedTuple):
         for row in np.flatnonzero(~np.isfinite(values) & ~may_lack)[:1]:
             place, cell = f"{self.table.unit} {self.places[row]!r}", self.cells[row]
             check_mark(cell, self.mark, place)
+            if isinstance(cell, Unreadable):
+                raise ValueError(f"{place} {cell}. Correct it, or delete it.")
             raise ValueError(
                 f"In {place}, {quote(self.table.label(self.number))} is "
                 f"{'blank' if is_blank(cell) else quote(cell)}. Write a number there, {otherwise}."

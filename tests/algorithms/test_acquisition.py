@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from prefcore.algorithms.evaluations import Evaluations
-from prefcore.algorithms.surrogate import proposals
+from prefcore.algorithms.surrogate import memory, proposals
 from prefcore.algorithms.surrogate.acquisition import Acquisition
 from prefcore.algorithms.surrogate.model import factorized
 from prefcore.algorithms.surrogate.targets import distance, ends
@@ -63,6 +63,12 @@ def test_it_seeks_each_end_of_the_front_only_if_it_has_to_find_the_units():
     assert places[8:12].max() < 0.2 and places[20:24].min() > 0.8
     places = proposals.propose(seen, seen.X[:0], numbers, goal())
     assert abs(places - 0.5).max() < 0.25
+
+
+def test_the_ends_of_the_front_are_remembered():
+    seen = on_a_line(np.linspace(0, 1, 500))
+    kept = memory.trimmed(seen, np.full((1, 2), 0.2), np.ones(2)).X
+    assert len(kept) < 500 and kept.min() < 0.01 and kept.max() > 0.99
 
 
 def test_the_ends_are_best_in_one_objective_or_in_all_but_one():

@@ -78,8 +78,10 @@ def test_rows_outside_the_bounds_inform_the_models():
 
 
 def test_the_best_of_what_is_still_allowed_is_the_center():
-    designs = suggest(random_table(60), bounds=BOUNDS | {"temp": (120, 140)}, n=8)
-    assert designs.temp.between(120, 125).all()
+    temp = np.arange(40, 140, 0.25)
+    valleys = np.minimum(abs(temp - 50), 5 + abs(temp - 130))
+    table = pd.DataFrame({"temp": temp, "gain": 100 - valleys, "cost": valleys})
+    assert suggest(table, bounds={"temp": (70, 140)}).temp.between(120, 140).all()
 
 
 def test_a_variable_that_is_now_fixed_still_explains_the_old_rows():
@@ -160,6 +162,6 @@ def test_mistakes_are_named(edit, changes, message):
 
 
 def test_a_variable_leaves_a_bound_that_has_been_widened():
-    pressed = lab(random_table(30).assign(hours=7.0))
-    table = pd.concat([random_table(8, 1, BOUNDS | {"hours": (7, 9)}), pressed])
+    pressed = random_table(30, 0, {"temp": (85, 95), "hours": (7, 7)})
+    table = pd.concat([random_table(8, 1, BOUNDS | {"hours": (8, 9)}), pressed])
     assert suggest(table).hours.min() < 6
