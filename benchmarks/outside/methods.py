@@ -1,7 +1,8 @@
 """Each method spends a budget on a task, through a function that records its evaluations.
 
 The single-objective methods minimize the distance that IGD+ uses, to the reference point and in the
-true units. All methods get each constraint's value. The peers start at the center of the bounds.
+true units. BoTorch is told the region, and Optuna's multi-objective GP nothing of the wish. All
+methods get each constraint's value. The peers start at the center of the bounds.
 Their first steps and population size are the best of a few that were tried on the tuning functions.
 """
 

@@ -55,10 +55,21 @@ def test_the_report_computes_what_the_library_does(run, library):
 def test_the_readme_repeats_what_the_chapter_on_the_surrogate_computes(run):
     page = run("surrogate")
     readme = " ".join((Path(__file__).parents[2] / "README.md").read_text("utf-8").split())
-    for row, problems in ((page["in_hindsight"], "problems"), (page["aside"], "COCO functions")):
-        count = f"{row['problems']:.0f} {problems}"
-        assert f"on {count} that it was not tuned on, has {row['mean']:.2f} times" in readme
-        assert f"{row['low']:.2f} to {row['high']:.2f}, and {row['worst']:.1f} at worst" in readme
+    auto, botorch, strongest = page["aside"], page["botorch"], page["strongest"]
+    over, costs = page["over_each"].loc[100], page["two_digits"]["typical ms"]
+    mean, low, high, problems = over.loc[botorch, ["mean", "low", "high", "problems"]]
+    on_a_par = page["summary"](page["on_a_par"][botorch])["mean"]
+    for words in [
+        f"{auto['problems']:.0f} COCO functions that it was not tuned on, has {auto['mean']:.2f}",
+        f"{auto['low']:.2f} to {auto['high']:.2f}, and {auto['worst']:.1f} at worst",
+        f"on {problems:.0f} problems that share nothing with its tuning set, has {mean:.2f} times",
+        f"{botorch} (95% interval {low:.2f} to {high:.2f}; {on_a_par:.2f} times with equally many",
+        f"{over.loc[strongest, 'mean']:.2f} times that of SciPy's {strongest}, the strongest of "
+        f"{len(page['tools'])}",
+        f"spend {costs['surrogate']} and {costs[botorch]} ms",
+        f"spends {costs[strongest]} ms",
+    ]:
+        assert words in readme
 
 
 def test_the_chapter_on_the_surrogate_follows_its_scores(run):
