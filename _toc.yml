@@ -42,6 +42,7 @@ parts:
       - file: book/install
       - file: notebooks/design_walkthrough
       - file: book/select-from-file
+      - file: book/choice-page
       - file: notebooks/next_experiments
       - file: book/own-problem
       - file: book/slow-evaluations

@@ -27,6 +27,7 @@ NAMES = (
     "memory",
     "study",
     "cli",
+    "choice_page",
 )
 STORED = Path(__file__).parents[1] / "prefcore" / "benchmarks.json"
 

@@ -11,7 +11,7 @@ from prefcore._archive.file import ArchiveParts, read_archive, write_archive
 from prefcore._archive.table import MemberTable
 from prefcore._inputs.checks import as_count, as_points, as_signs, as_violations, require_finite
 from prefcore._inputs.names import Labels, Names, PerObjective, in_order, matched
-from prefcore._inputs.preference import as_table_and_preference
+from prefcore._inputs.preference import as_table_and_preference, with_spare_units
 from prefcore._storage import VersionedPickle
 from prefcore.postprocessor import as_thinning
 from prefcore.selection import select_among
@@ -168,6 +168,7 @@ class Archive(VersionedPickle):
                 "feasible. Search for longer, or check the constraints (at most 0 is feasible)."
             )
         F, X = self.F, self.X
+        radius, scale = with_spare_units(ref_point, radius, scale)
         ref_point, radius, scale = in_order(
             self.names.objectives, ref_point=ref_point, radius=radius, scale=scale
         )

@@ -36,10 +36,14 @@ class Selection:
     ties : ndarray of shape (n_ties, 2)
         Pairs of a row and the earlier, chosen row that it equals in every objective.
     scale : ndarray of shape (n_obj,)
-        The unit of each objective in which distances were measured.
+        The unit of each objective in which distances were measured. It is infinite for one that
+        the reference point leaves open.
     distance_to_ref, distance_to_center : ndarray of shape (len(rows),)
         How far each chosen row is from the nearest reference point, and from the nearest center.
         They are empty if there is no reference point.
+    concessions : ndarray of shape (n_ref_points, n_obj)
+        What to give up: each objective's best value among the rows that meet the wish in all the
+        others. It is NaN where no row does, and for an objective that the wish leaves open.
     """
 
     rows: np.ndarray
@@ -51,6 +55,7 @@ class Selection:
     scale: np.ndarray = field(default_factory=partial(np.empty, 0))
     distance_to_ref: np.ndarray = field(default_factory=partial(np.empty, 0))
     distance_to_center: np.ndarray = field(default_factory=partial(np.empty, 0))
+    concessions: np.ndarray = field(default_factory=partial(np.empty, (0, 0)))
 
     def __setstate__(self, state: dict[str, np.ndarray]) -> None:
         """Give an older pickle the attributes that it lacks."""
@@ -116,7 +121,8 @@ def select(
         The decision maker's wish, in the units and directions of `F`. Several points share `k`
         evenly, the first ones getting any remainder. A row in two regions counts for the nearer
         center, and what a small region cannot use goes to the others. Without one, the rows
-        are spread over the whole front.
+        are spread over the whole front. An entry of None leaves that objective open: it counts
+        for dominance but not for distance, and needs no tolerance or scale.
     k : int, default 100
         Number of rows to pick. If there are no more non-dominated rows, all are returned.
     radius : float or array_like of shape (n_obj,), default 0.1
@@ -215,7 +221,8 @@ def explain_selection(
     Returns
     -------
     Selection
-        The chosen rows, the region and its center, the rows that meet the wish, and the ties.
+        The chosen rows, the region and its center, the rows that meet the wish, what to give
+        up if none does, and the ties.
 
     Examples
     --------
@@ -225,6 +232,8 @@ def explain_selection(
     (array([2]), array([1, 2]), array([1, 2, 4]))
     >>> explain_selection(F, [0.6, 0.5], k=1).meets_wish
     array([1, 2])
+    >>> explain_selection(F, [0.5, 0.45], k=1).concessions  # either change would do
+    array([[0.55, 0.5 ]])
     """
     table, preference = as_table_and_preference(
         F,
@@ -245,6 +254,7 @@ def select_among(
     kept: np.ndarray, table: ObjectiveTable, preference: Preference, thinning: Thinning
 ) -> Selection:
     """Postprocess the non-dominated rows `kept`, and warn of what looks like a mistake."""
+    table = table.measured()
     front = table.minimized(kept)
     ruler, wishes = careful_ruler(front, preference.wishes, table.scale, table.normalize)
     rows, in_roi, centers = pick(ruler, replace(preference, wishes=wishes), thinning)
@@ -270,6 +280,7 @@ def _explained(
     first = np.arange(len(table.points))
     first[ties[:, 0]] = ties[:, 1]
     rows, centers = kept.searchsorted(first[chosen]), kept.searchsorted(selection.centers)
+    whole, table = table, table.measured()
     minimized = table.minimized()
     meets = [(minimized <= wish).all(axis=1) for wish in preference.wishes]
     front = table.minimized(kept)
@@ -283,10 +294,20 @@ def _explained(
         centers=selection.centers,
         meets_wish=np.flatnonzero(np.any(meets, axis=0)),
         ties=ties[np.isin(ties[:, 1], chosen)],
-        scale=scale,
+        scale=whole.widened(scale, np.inf),
         distance_to_ref=_least_distances(ruler, rows, wishes),
         distance_to_center=_least_distances(ruler, rows, ruler.points[centers]),
+        concessions=whole.widened(_concessions(front, preference.wishes) * table.signs, np.nan),
     )
+
+
+def _concessions(front: np.ndarray, wishes: np.ndarray) -> np.ndarray:
+    best = np.empty_like(wishes)
+    for wish, row in zip(wishes, best, strict=True):
+        misses = front > wish
+        meets_others = misses.sum(axis=1, keepdims=True) == misses
+        row[:] = front.min(axis=0, where=meets_others, initial=np.inf)
+    return np.where(np.isinf(best), np.nan, best)
 
 
 def _least_distances(ruler: Ruler, rows: np.ndarray, targets: np.ndarray) -> np.ndarray:

@@ -30,7 +30,7 @@ QUICK = ("COBYQA", "CMA-ES", "Optuna's TPE", "pymoo's R-NSGA-II", "auto", "surro
 UP_TO_THREE = [name for name in UNSEEN if name != "water-resource"]
 # A study, a method, its problems, its budgets and its number of runs.
 PLAN = [
-    ("unseen", "BoTorch's qLogNEHVI", UNSEEN, (50, 100), 2),
+    ("unseen", "BoTorch's qLogNEHVI", UNSEEN, (50, 100), 3),
     ("unseen", "Optuna's multi-objective GP", UP_TO_THREE, (50, 100), 2),
     ("unseen", "Optuna's GP", UNSEEN, (50, 100), 2),
     *(("unseen", method, UNSEEN, (50, 100), 11) for method in QUICK),

@@ -1,5 +1,6 @@
 """Objectives by name: match dicts, Series and column names to the columns of a DataFrame."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
@@ -10,6 +11,8 @@ from prefcore._inputs.warnings import warn
 
 # What users may give per objective: values in the columns' order, or by the columns' names.
 PerObjective = ArrayLike | Mapping[Any, Any]
+# A column of this name says what a row is called, even if it holds numbers.
+IDENTIFIER = re.compile(r"(?i)(.*[ _])?(id|index|no\.?|number|name|trial|design)")
 
 
 class Names(NamedTuple):

@@ -1,6 +1,5 @@
 """What the commands tell on standard error: how the file was read, and why rows were chosen."""
 
-import re
 import sys
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
@@ -8,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from prefcore._inputs.likely_mistakes import outliers
+from prefcore._inputs.names import IDENTIFIER
 from prefcore._inputs.ties import near_repeats
 
 if TYPE_CHECKING:
     from prefcore import Selection
     from prefcore.files import SolutionFile
 
-_IDENTIFIER = re.compile(r"(?i)(.*[ _])?(id|index|no\.?|number|name|trial|design)")
 _LISTED = 3
 
 
@@ -38,7 +37,7 @@ class NamedRows:
                 continue
             if not is_number(cell):
                 return f"{place} ({_shown(cell)})"
-            if _IDENTIFIER.fullmatch(label):
+            if IDENTIFIER.fullmatch(label):
                 return f"{place} ({_shown(label)} {_shown(cell)})"
         return place
 
@@ -49,8 +48,10 @@ def _shown(cell: Any) -> str:
     return text if text.isprintable() else repr(text)
 
 
-def _values(solutions: "SolutionFile", values: Iterable[float], digits: int = 6) -> str:
-    pairs = zip(solutions.objectives, values, strict=True)
+def _values(solutions: "SolutionFile", values: Iterable[Any], digits: int = 6) -> str:
+    """List the values by name, but not those of objectives that the wish leaves open."""
+    named = zip(solutions.objectives, values, strict=True)
+    pairs = [(name, value) for name, value in named if value is not None and np.isfinite(value)]
     return ", ".join(f"{_shown(name)}={value:.{digits}g}" for name, value in pairs)
 
 
@@ -148,6 +149,27 @@ def _describe_wish(
         if "region" in options and (flags := _flags_to_meet(found, options)):  # not in prefpp
             line += f"; {flags} includes one"
     yield line
+    if not len(meeting) and "region" in options:
+        yield from _what_to_give_up(solutions, found, options["ref_point"])
+
+
+def _what_to_give_up(solutions: "SolutionFile", found: "Selection", wishes: Any) -> Iterator[str]:
+    for wish, values, center in zip(wishes, found.concessions, found.centers, strict=True):
+        which = f" for {_values(solutions, wish)}" * (len(wishes) > 1)
+        offers = [
+            f"{_shown(name)} can be {value:.10g}"
+            for name, value in zip(solutions.objectives, values, strict=True)
+            if not np.isnan(value)
+        ]
+        if offers:
+            yield f"To give up{which}: keep the rest of the wish, and {', or '.join(offers)}"
+            continue
+        gaps = solutions.F[center] - np.array(wish, float)
+        misses = np.where(np.where(solutions.maximize, -gaps, gaps) > 0, np.abs(gaps), np.nan)
+        yield (
+            f"To give up{which}: no one objective is enough; the center misses the wish by "
+            f"{_values(solutions, misses)}"
+        )
 
 
 def _flags_to_meet(found: "Selection", options: dict[str, Any]) -> str:

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from prefcore.cli._messages import tell
 from prefcore.cli._repeats import ByName, Columns, Switch
 
@@ -214,9 +216,11 @@ def _names(arguments: argparse.Namespace) -> list[str] | None:
     return next((list(each) for each in given if isinstance(each, dict)), None)
 
 
-def read_with_options(arguments: argparse.Namespace) -> tuple["SolutionFile", dict[str, Any]]:
+def read_with_options(
+    arguments: argparse.Namespace, may_leave_open: bool = False
+) -> tuple["SolutionFile", dict[str, Any]]:
     """Read FILE, and turn the flags of `add_region_flags` into the library's arguments."""
-    from prefcore._inputs.units import as_units
+    from prefcore._inputs.preference import as_wished_units
     from prefcore.files.columns import ColumnError
 
     refs = arguments.ref or []
@@ -230,22 +234,29 @@ def read_with_options(arguments: argparse.Namespace) -> tuple["SolutionFile", di
     except ColumnError as error:
         asker = "--objectives" if arguments.objectives else "--ref" if refs else "a flag"
         raise ColumnError(str(error).replace("--objectives asks", f"{asker} asks")) from None
+    is_open = np.full(len(solutions.objectives), may_leave_open)
+    wishes = [in_order(ref, "--ref", solutions, arguments, is_open) for ref in refs]
+    is_open &= [value is None for value in wishes[0]] if wishes else False
     options = {
-        "ref_point": [in_order(ref, "--ref", solutions, arguments) for ref in refs] or None,
-        "radius": in_order(arguments.radius, "--radius", solutions, arguments),
-        "scale": in_order(arguments.scale, "--scale", solutions, arguments),
+        "ref_point": wishes or None,
+        "radius": in_order(arguments.radius, "--radius", solutions, arguments, is_open),
+        "scale": in_order(arguments.scale, "--scale", solutions, arguments, is_open),
         "normalize": arguments.normalize,
         "maximize": solutions.maximize,
         "region": arguments.region,
     }
-    as_units(options["radius"], options["scale"], arguments.normalize, len(solutions.objectives))
+    as_wished_units(options["radius"], options["scale"], arguments.normalize, is_open)
     return solutions, options
 
 
 def in_order(
-    given: Any, flag: str, solutions: "SolutionFile", arguments: argparse.Namespace
+    given: Any,
+    flag: str,
+    solutions: "SolutionFile",
+    arguments: argparse.Namespace,
+    may_lack: Any = False,
 ) -> Any:
-    """Return a flag's values in the order of the objectives."""
+    """Return a flag's values in the order of the objectives, with None for those it `may_lack`."""
     from prefcore.files.columns import resolve
 
     table, objectives = solutions._table, list(solutions.objectives)
@@ -259,12 +270,13 @@ def in_order(
     if not isinstance(given, dict):
         return given
     labels = [table.label(j) for j in resolve(table, list(given), flag)]
-    if sorted(labels) != sorted(objectives) or len(set(labels)) < len(labels):
+    is_covered = (np.isin(objectives, labels) | may_lack).all() and set(labels) <= set(objectives)
+    if not is_covered or len(set(labels)) < len(labels):
         raise ValueError(
             f"{flag} names {labels}, but the objectives are {objectives}. Give one value for each."
         )
     by_label = dict(zip(labels, given.values(), strict=True))
-    return [by_label[name] for name in objectives]
+    return [by_label.get(name) for name in objectives]
 
 
 def check_table_output(arguments: argparse.Namespace) -> None:

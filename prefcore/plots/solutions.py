@@ -1,6 +1,7 @@
 """The chosen solutions among all the others."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -10,10 +11,20 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
-from prefcore._inputs.checks import as_points, as_ref_points, as_signs
+from prefcore._inputs.checks import as_points, as_signs
 from prefcore._inputs.names import PerObjective, by_position
+from prefcore._inputs.preference import as_partial_wishes
 from prefcore._inputs.warnings import warn
-from prefcore.plots.style import BLACK, BLUE, GRAY, LIGHT_GRAY, literal, styled
+from prefcore.plots.style import (
+    BLACK,
+    BLUE,
+    GRAY,
+    LIGHT_GRAY,
+    MARKERS,
+    PICK_COLORS,
+    literal,
+    styled,
+)
 from prefcore.selection import non_dominated
 
 __all__ = ["plot_selection"]
@@ -21,6 +32,8 @@ __all__ = ["plot_selection"]
 # More than these would only slow the drawing.
 _MOST_POINTS, _MOST_LINES = 10_000, 1_000
 _LONGEST_LABEL = 40
+# The chosen solutions in groups, each with its look.
+Series = list[tuple[np.ndarray, dict[str, Any]]]
 
 
 @styled()
@@ -31,11 +44,13 @@ def plot_selection(
     *,
     labels: Sequence[str] | None = None,
     maximize: PerObjective = False,
+    names: Sequence[str] | None = None,
 ) -> Figure:
     """Draw chosen solutions over the non-dominated ones.
 
     Two or three objectives give a scatter plot, with a close-up if the choice covers little of a
-    two-objective front. Any other number gives parallel coordinates.
+    two-objective front. Any other number gives parallel coordinates. Each axis says which way is
+    better, and up to ten chosen solutions get their own color and marker.
 
     Parameters
     ----------
@@ -50,6 +65,8 @@ def plot_selection(
         f1, f2 and so on.
     maximize : bool or list of bool, default False
         Which objectives are maximized.
+    names : list of str, optional
+        What the legend calls each chosen solution. By default, its row or its number.
 
     Returns
     -------
@@ -66,18 +83,44 @@ def plot_selection(
     points = as_points(F)
     n_obj = points.shape[1]
     picked = _picked(points, chosen)
-    wishes = np.empty((0, n_obj)) if ref_point is None else as_ref_points(ref_point, n_obj)
+    wishes = np.empty((0, n_obj)) if ref_point is None else as_partial_wishes(ref_point, n_obj)
     if labels is None:
         labels = list(getattr(F, "columns", [f"f{j + 1}" for j in range(n_obj)]))
     if len(labels) != n_obj:
         raise ValueError(f"labels must name each of the {n_obj} objectives, but has {len(labels)}.")
-    names = [literal(_shortened(str(label))) for label in labels]
+    series, signs = (
+        _series(picked, _default_names(F, chosen) if names is None else names),
+        as_signs(maximize, n_obj),
+    )
+    labels = [literal(_shortened(str(label))) for label in labels]
     front = points[non_dominated(points, maximize=maximize)]
-    _warn_of_dominated(picked, front, as_signs(maximize, n_obj))
+    _warn_of_dominated(picked, front, signs)
     draw = {2: _plane, 3: _space}.get(n_obj, _parallel)
-    figure = draw(front, picked, wishes, names)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    figure = draw(front, series, wishes, labels, signs)
+    handles, texts = figure.axes[0].get_legend_handles_labels()
+    n_columns = 4 if len(texts) > 3 and max(map(len, texts[1:])) <= 16 else 3
+    figure.legend(handles, texts, loc="outside lower center", ncols=n_columns)
     return figure
+
+
+def _default_names(F: Any, chosen: ArrayLike) -> list[str]:
+    rows = np.asarray(chosen)
+    if rows.ndim == 2:
+        return [f"chosen {i + 1}" for i in range(len(rows))]
+    labels = F.index[rows.ravel()] if hasattr(F, "iloc") else rows.ravel()
+    return [label if isinstance(label, str) else f"row {label}" for label in labels]
+
+
+def _series(picked: np.ndarray, names: Sequence[str]) -> Series:
+    if len(names) != len(picked):
+        raise ValueError(f"names has {len(names)} entries. Give one for each of {len(picked)}.")
+    if len(picked) > len(PICK_COLORS):
+        return [(picked, {"color": BLUE, "marker": "o", "label": f"chosen ({len(picked):,})"})]
+    looks = zip(picked, PICK_COLORS, cycle(MARKERS), names, strict=False)
+    return [
+        (point[None], {"color": color, "marker": marker, "label": literal(_shortened(str(name)))})
+        for point, color, marker, name in looks
+    ]
 
 
 def _picked(points: np.ndarray, chosen: ArrayLike) -> np.ndarray:
@@ -117,38 +160,66 @@ def _thinned(front: np.ndarray, most: int) -> tuple[np.ndarray, str]:
 
 
 def _scatter(
-    ax: Any, front: np.ndarray, picked: np.ndarray, wishes: np.ndarray, names: list[str]
+    ax: Any, front: np.ndarray, series: Series, wishes: np.ndarray, names: list[str]
 ) -> None:
     shown, label = _thinned(front, _MOST_POINTS)
     ax.plot(*shown.T, ".", color=LIGHT_GRAY, markersize=5, label=label, rasterized=True)
-    ax.plot(*picked.T, "o", color=BLUE, mec="white", mew=0.5, label=f"chosen ({len(picked):,})")
-    if len(wishes):
-        ax.plot(*wishes.T, "^", color=BLACK, markersize=8, label="reference point")
+    for points, look in series:
+        ax.plot(*points.T, linestyle="", mec="white", mew=0.5, markersize=7, **look)
+    for i, wish in enumerate(wishes):
+        look = {"color": BLACK, "label": None if i else "reference point"}
+        if np.isnan(wish).any():  # a line along what is left open
+            ends = np.where(np.isnan(wish), [front.min(axis=0), front.max(axis=0)], wish)
+            ax.plot(*ends.T, "--", linewidth=1, **look)
+        else:
+            ax.plot(*wish[:, None], "^", markersize=8, **look)
     ax.set(**dict(zip(("xlabel", "ylabel", "zlabel"), names, strict=False)))
 
 
-def _plane(front: np.ndarray, picked: np.ndarray, wishes: np.ndarray, names: list[str]) -> Figure:
+def _plane(
+    front: np.ndarray, series: Series, wishes: np.ndarray, names: list[str], signs: np.ndarray
+) -> Figure:
+    picked = np.vstack([points for points, _ in series])
+    everything = np.vstack([front, wishes])
     low, span = picked.min(axis=0), np.ptp(picked, axis=0)
-    is_speck = ((span > 0) & (span < 0.35 * np.ptp(np.vstack([front, wishes]), axis=0))).all()
-    figure, axes = plt.subplots(
-        1, 1 + is_speck, figsize=(7.6 if is_speck else 5.6, 4), squeeze=False
-    )
-    _scatter(axes[0, 0], front, picked, wishes, names)
+    ranges = np.nanmax(everything, axis=0) - np.nanmin(everything, axis=0)
+    is_speck = ((span > 0) & (span < 0.35 * ranges)).all()
+    size = (7.6 if is_speck else 5.6, 4 + 0.05 * len(series))
+    figure, axes = plt.subplots(1, 1 + is_speck, figsize=size, squeeze=False)
+    _scatter(axes[0, 0], front, series, wishes, names)
     if is_speck:
         low, high = low - 0.12 * span, low + 1.12 * span
         axes[0, 0].add_patch(Rectangle(tuple(low), *(high - low), fill=False, color=GRAY, zorder=3))
         near = front[((front >= low) & (front <= high)).all(axis=1)]
-        _scatter(axes[0, 1], near, picked, wishes, names)
+        _scatter(axes[0, 1], near if len(near) else picked, series, wishes, names)
         axes[0, 1].set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), title="Close-up")
         axes[0, 1].locator_params(nbins=5)
         axes[0, 0].set_title("Overview")
+    # Beside the labels and not in them, since programs read those.
+    for ax in axes[0]:
+        x_words, y_words = np.where(signs > 0, "← better", "better →")
+        look: dict[str, Any] = {"color": GRAY, "fontsize": 9}
+        ax.annotate(x_words, (0.5, -0.2), xycoords=ax.xaxis.label, ha="center", va="top", **look)
+        ax.annotate(
+            y_words,
+            (-0.2, 0.5),
+            xycoords=ax.yaxis.label,
+            ha="right",
+            va="center",
+            rotation=90,
+            **look,
+        )
     return figure
 
 
-def _space(front: np.ndarray, picked: np.ndarray, wishes: np.ndarray, names: list[str]) -> Figure:
+def _space(
+    front: np.ndarray, series: Series, wishes: np.ndarray, names: list[str], signs: np.ndarray
+) -> Figure:
     figure = plt.figure(figsize=(6.4, 5.4))
     ax = figure.add_subplot(projection="3d")
-    _scatter(ax, front, picked, wishes, names)
+    _scatter(ax, front, series, wishes, names)
+    ways = zip(names, np.where(signs > 0, "lower", "higher"), strict=True)
+    ax.set_title("\n".join(f"{name}: {way} is better" for name, way in ways), color=GRAY, size=9)
     ax.view_init(elev=22, azim=40)
     ax.set_box_aspect(None, zoom=0.88)
     ax.locator_params(nbins=5)
@@ -156,31 +227,36 @@ def _space(front: np.ndarray, picked: np.ndarray, wishes: np.ndarray, names: lis
 
 
 def _parallel(
-    front: np.ndarray, picked: np.ndarray, wishes: np.ndarray, names: list[str]
+    front: np.ndarray, series: Series, wishes: np.ndarray, names: list[str], signs: np.ndarray
 ) -> Figure:
-    everything = np.vstack([front, picked, wishes])
-    low, high = everything.min(axis=0), everything.max(axis=0)
+    everything = np.vstack([front, *(points for points, _ in series), wishes])
+    low, high = np.nanmin(everything, axis=0), np.nanmax(everything, axis=0)
     x = np.arange(len(names))
 
     def heights(points: np.ndarray) -> np.ndarray:
         return np.where(high > low, (points - low) / np.where(high > low, high - low, 1), 0.5)
 
-    figure, ax = plt.subplots(figsize=(min(24, max(7.6, 0.7 * len(x))), 4.4))
-    shown, label = _thinned(front, _MOST_LINES)
-    for points, style in (
-        (shown, {"color": LIGHT_GRAY, "linewidth": 0.5, "alpha": 0.6, "label": label}),
-        (picked, {"color": BLUE, "linewidth": 1.1, "label": f"chosen ({len(picked):,})"}),
-    ):
+    def add_lines(points: np.ndarray, **style: Any) -> None:
         lines = np.stack(np.broadcast_arrays(x, heights(points)), axis=-1)
-        ax.add_collection(LineCollection(list(lines), **style))  # type: ignore[arg-type]
+        ax.add_collection(LineCollection(list(lines), **style))
+
+    figure, ax = plt.subplots(figsize=(min(24, max(7.6, 0.7 * len(x))), 4.6))
+    shown, label = _thinned(front, _MOST_LINES)
+    add_lines(shown, color=LIGHT_GRAY, linewidth=0.5, alpha=0.6, label=label)
+    for points, look in series:
+        if len(points) == 1:
+            ax.plot(x, heights(points)[0], markersize=5, **look)
+        else:
+            add_lines(points, color=look["color"], linewidth=1.1, label=look["label"])
     for i, wish in enumerate(heights(wishes)):
         ax.plot(x, wish, "^--", color=BLACK, label=None if i else "reference point")
     ax.vlines(x, 0, 1, color=GRAY, linewidth=0.8)
     for j in range(len(x)):
         ax.text(j, -0.03, f"{low[j]:.4g}", ha="center", va="top", fontsize=9)
         ax.text(j, 1.03, f"{high[j]:.4g}", ha="center", va="bottom", fontsize=9)
+        ax.text(j, 1.1, f"better {'↓' if signs[j] > 0 else '↑'}", ha="center", size=9, c=GRAY)
     is_crowded = len(x) * max(map(len, names)) > 80
     ax.set_xticks(x, names, rotation=30 * is_crowded, ha="right" if is_crowded else "center")
-    ax.set(xlim=(-0.3, len(x) - 0.7), ylim=(-0.1, 1.1), yticks=[], frame_on=False)
+    ax.set(xlim=(-0.3, len(x) - 0.7), ylim=(-0.1, 1.15), yticks=[], frame_on=False)
     ax.tick_params(length=0)
     return figure

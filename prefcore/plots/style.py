@@ -19,6 +19,8 @@ MORE_COLORS = (
     "#882255", "#44AA99", "#999933", "#AA4499", "#117733", "#CC6677",
     "#8C510A", "#E7298A", "#5F7F8F", "#6A5ACD", "#66A61E", "#B2182B",
 )  # fmt: skip
+# For the picks of a selection. Black is the wish's.
+PICK_COLORS = (*PALETTE[:-1], "#882255", "#999933", "#8C510A")
 MARKERS = ("o", "s", "D", "v", "P", "X", "<", ">")
 SET_COLORS = {"POP": ORANGE, "UA-IDSS": GREEN, "UA-PP": BLUE}
 

@@ -137,7 +137,7 @@ def test_the_scale_warning_names_the_flag(run, tmp_path):
         ("select in.csv --ref cost=1,speed=2", "--ref asks for column 'speed'"),
         ("select in.csv --ref cost=1,2", "each name once"),
         ("select in.csv --ref cost=1,mass=2kg", "no unit"),
-        ("select in.csv --ref cost=1 --objectives cost,mass", "one value for each"),
+        ("select in.csv --ref cost=1,mass=1 --scale cost=1", "one value for each"),
         ("select in.csv --ref mass=1,cost=2 --scale 1,9", "Name its values too"),
         ("score in.csv --problem DTLZ2 --scale 1,2", "Leave out"),
         ("select absent.csv --ref 1,2", "absent.csv: No such file"),
@@ -192,7 +192,7 @@ def test_a_closed_pipe_is_no_error_message(run):
     command = [sys.executable, "-m", "prefcore", *SELECT.split()]
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, text=True)
     os.close(writer)
-    assert done.returncode == 141 and done.stderr.splitlines()[-1].startswith("Meet the wish")
+    assert done.returncode == 141 and done.stderr.splitlines()[-1].startswith("To give up")
 
 
 def test_ctrl_c(run, monkeypatch):

@@ -58,7 +58,7 @@ def test_the_readme_repeats_what_the_chapter_on_the_surrogate_computes(run):
     auto, botorch, strongest = page["aside"], page["botorch"], page["strongest"]
     over, costs = page["over_each"].loc[100], page["two_digits"]["typical ms"]
     mean, low, high, problems = over.loc[botorch, ["mean", "low", "high", "problems"]]
-    on_a_par = page["summary"](page["on_a_par"][botorch])["mean"]
+    on_a_par = page["summary"](page["on_a_par"])["mean"]
     for words in [
         f"{auto['problems']:.0f} COCO functions that it was not tuned on, has {auto['mean']:.2f}",
         f"{auto['low']:.2f} to {auto['high']:.2f}, and {auto['worst']:.1f} at worst",

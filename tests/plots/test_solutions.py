@@ -25,7 +25,8 @@ def test_a_scatter_shows_the_front_the_choice_and_the_wish(n_obj):
     drawn = [
         np.transpose(line.get_data_3d() if n_obj == 3 else line.get_data()) for line in ax.lines
     ]
-    for actual, expected in zip(drawn, [front, front[[3, 7]], np.zeros((1, n_obj))], strict=True):
+    wanted = [front, front[[3]], front[[7]], np.zeros((1, n_obj))]
+    for actual, expected in zip(drawn, wanted, strict=True):
         np.testing.assert_array_equal(actual, expected)
 
 
@@ -38,8 +39,8 @@ def test_a_small_choice_gets_a_close_up():
 
 def test_parallel_coordinates_scale_each_objective_by_its_range():
     F = [[0, 30, 5, 1], [1, 20, 5, 2], [4, 10, 5, 3]]
-    [line] = plot_selection(F, [1]).axes[0].collections[1].get_segments()
-    assert line.tolist() == [[0, 0.25], [1, 0.5], [2, 0.5], [3, 0.5]]
+    [line] = plot_selection(F, [1]).axes[0].lines
+    assert line.get_xydata().tolist() == [[0, 0.25], [1, 0.5], [2, 0.5], [3, 0.5]]
 
 
 @pytest.mark.parametrize("n_obj", [2, 3, 5])

@@ -1,4 +1,4 @@
-"""The postprocessor as something to try in a web page, with no server, kernel or network."""
+"""The postprocessor in a web page, to try or to decide with. It needs no server or network."""
 
 import json
 from collections.abc import Sequence
@@ -8,10 +8,11 @@ import numpy as np
 
 from prefcore._kernels.random import stream
 from prefcore._search.optimize import optimize
+from prefcore.plots.choice.page import choice_html
 from prefcore.problems import dtlz
 from prefcore.selection import non_dominated, select
 
-__all__ = ["explorer_html"]
+__all__ = ["choice_html", "explorer_html"]
 
 # Enough to leave no two distances equal, and few enough for a light page.
 _DECIMALS = 6

@@ -16,7 +16,15 @@ from prefcore.plots.results_map.packing import pack
 
 __all__ = ["results_map_html"]
 
-_SCRIPTS = ("choices.js", "charts.js", "words.js", "address.js", "csv.js", "view.js")
+_SCRIPTS = (
+    "../saving.js",
+    "choices.js",
+    "charts.js",
+    "words.js",
+    "address.js",
+    "csv.js",
+    "view.js",
+)
 
 
 def results_map_html(
