@@ -15,6 +15,7 @@ NAMES = (
     "pymoo_problem",
     "workers",
     "surrogate",
+    "suggest",
     "first_run",
     "compilation",
     "archive",

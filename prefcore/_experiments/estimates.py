@@ -79,7 +79,7 @@ def estimates(variables: list["Column"], results: list["Column"]) -> np.ndarray:
     rows = ~is_spare & ~np.any([column.has_failed for column in results], axis=0)
     variables = sorted(variables, key=lambda column: column.table.label(column.number))
     numbers = [column.settings(~rows) for column in variables if not column.is_text]
-    texts = [[str(c or "").strip() for c in column.cells] for column in variables if column.is_text]
+    texts = [[str(cell).strip() for cell in column.cells] for column in variables if column.is_text]
     X = np.column_stack([np.empty((len(rows), 0)), *numbers])
     groups = np.unique(np.transpose([[""] * len(rows), *texts]), axis=0, return_inverse=True)[1]
     found = np.full((len(results), 2, len(rows)), np.nan)

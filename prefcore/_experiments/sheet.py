@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from prefcore._inputs.warnings import warn
 from prefcore.files.numbers import (
     Units,
     Unreadable,
@@ -16,7 +17,7 @@ from prefcore.files.numbers import (
     to_numbers,
 )
 from prefcore.files.table import SAMPLE_ROWS, Block, InputTable, Row, quote
-from prefcore.files.where import Limit, word
+from prefcore.files.where import COMPARISONS, Limit, word
 
 FAILED = "failed"
 _IF_NO_RESULT = f'or nothing if it is yet to come, or "{FAILED}" if the design does not work'
@@ -63,7 +64,8 @@ class Column(NamedTuple):
     @property
     def is_empty(self) -> np.ndarray:
         """Mark blanks, and what programs write for them, such as NaN."""
-        return np.array([is_blank(c) or is_missing(c) or c != c for c in self.cells], bool)
+        is_empty = np.array([is_blank(c) or is_missing(c) or c != c for c in self.cells], bool)
+        return is_empty & ~self.has_failed
 
     @property
     def has_failed(self) -> np.ndarray:
@@ -72,7 +74,9 @@ class Column(NamedTuple):
 
     @property
     def is_text(self) -> bool:
-        return not self.is_empty.all() and not any(map(is_number, self.cells))
+        """Go by most cells: a model may be called 7, and a number may be mistyped."""
+        n_words = int((~self.is_empty & ~self.has_failed).sum())
+        return 2 * sum(is_number(cell) and cell == cell for cell in self.cells) < n_words
 
     def results(self) -> np.ndarray:
         """Return the numbers, with NaN for those that are yet to come or have failed."""
@@ -85,12 +89,18 @@ class Column(NamedTuple):
 
     def excess(self, limit: Limit) -> np.ndarray:
         """Return by how much each row breaks the limit. Equality can only pass (-1) or fail (1)."""
-        verdicts = limit.to_filter(self.table, self.mark).verdicts(self.cells, self.mark)
+        compare = COMPARISONS[limit.sign]
+        if not limit.is_numeric:
+            passes = np.array([compare(word(cell), word(limit.value)) for cell in self.cells], bool)
+            if not self.is_empty.all() and not passes[~self.is_empty].any():
+                warn(f"No row meets {limit.text!r} so far. Check its spelling.")
+            return np.where(self.is_empty, np.nan, 1 - 2 * passes)
+        values, bound = self.results(), float(limit.bound(self.table, self.mark))
+        passes = compare(values, bound)
         if limit.sign in ("==", "!="):
-            is_unknown = np.isnan(self.results()) if limit.is_numeric else self.is_empty
-            return np.where(is_unknown, np.nan, 1 - 2 * verdicts)
-        excess = side_of(limit) * (self.results() - float(limit.bound(self.table, self.mark)))
-        return np.where((excess == 0) & (verdicts == 0), 1e-100, excess)  # on the edge of a "<"
+            return np.where(np.isnan(values), np.nan, 1 - 2 * passes)
+        excess = side_of(limit) * (values - bound)
+        return np.where((excess == 0) & ~passes, 1e-100, excess)  # on the edge of a "<"
 
     def _numbers(self, may_lack: np.ndarray, otherwise: str) -> np.ndarray:
         Units(self.table, self.number, self.mark).check(self.places, self.cells)

@@ -58,7 +58,8 @@ class Task:
         self.columns = read_columns(table, [*named, *measured], mark)
         results = [self.columns[j] for j in measured if j not in named]
         self.variable_columns = list(named)
-        self.measured_columns = list(dict.fromkeys(x.number for x in results if not x.is_text))
+        worded = {limit.column for limit in limits if not limit.is_numeric}
+        self.measured_columns = [j for j in dict.fromkeys(measured) if j not in {*named, *worded}]
         if not results:
             raise ValueError("All objectives are variables. Name a measured column in the wish.")
         self.is_spare = np.all([column.is_empty for column in self.columns.values()], axis=0)

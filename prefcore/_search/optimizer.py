@@ -136,11 +136,10 @@ class Optimizer(VersionedPickle):
             raise RuntimeError("There are no candidates to report on. Call ask() first.")
         if G is not None and self._is_first_with_constraints:
             self._doubt(self._asked, F)
-        asked = np.array(self._asked)
-        order, run = told.match(F, self._search.X[asked], self._search.settings)
-        rows = asked[order].tolist()
-        self._search.note_table(rows, F, told.in_order_of(F, G))
-        self._search.correct(rows, run)
+        found = told.match(F, self._search.X, self._asked, self._search.settings)
+        self._search.note_table(found[0] if found else self._asked, F, told.in_order_of(F, G))
+        if found:
+            self._search.correct(*found)
         if self._search.batch_size and self._search.unfinished():
             self._asked = None
         else:

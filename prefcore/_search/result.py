@@ -137,7 +137,10 @@ class Result(VersionedPickle):
         wish = self.ref_point if keywords.get("ref_point") is None else keywords["ref_point"]
         labels = archive.names.objectives
         [wish] = in_order(labels, ref_point=wish)
-        return plot_selection(archive.F, chosen.F, wish, labels=labels, maximize=archive.maximize)
+        names = [f"id {each}" for each in chosen.ids]
+        return plot_selection(
+            archive.F, chosen.F, wish, labels=labels, maximize=archive.maximize, names=names
+        )
 
     def __repr__(self) -> str:
         found = f"{len(self.archive):,} non-dominated" if len(self.archive) else "nothing feasible"

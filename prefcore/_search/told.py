@@ -1,11 +1,10 @@
 """Find out which candidate each row of a told table is about, by the variables in it."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from prefcore._inputs.checks import as_floats
 from prefcore._inputs.warnings import warn
 from prefcore._search.initial import faults
 from prefcore._search.returned import named_rows
@@ -15,16 +14,21 @@ _SAME = 1e-9  # as a share of a variable's range: a spreadsheet keeps fewer digi
 _REMEDY = "To go on from any table of experiments, use prefcore.suggest."
 
 
-def match(F: Any, asked: np.ndarray, settings: SearchSettings) -> tuple[np.ndarray, np.ndarray]:
-    """Return, for each told row, its place among the `asked` ones and the design that was run."""
-    order, told = np.arange(len(asked)), _variables_in(F, len(asked), settings)
-    if told is None:
+def match(
+    F: Any, batch: np.ndarray, rows: Sequence[int], settings: SearchSettings
+) -> tuple[list[int], np.ndarray] | None:
+    """Return which of the batch's asked `rows` each told row is, and the design that was run.
+
+    Return None if the table has no variables to go by.
+    """
+    if (told := _variables_in(F, len(rows), settings)) is None:
         if _is_shuffled(F):
             warn(
                 "The table's rows seem to have been sorted, but are taken in the order of ask. "
                 "Call sort_index(), or name the variables in bounds and keep them in the table."
             )
-        return order, asked
+        return None
+    order, asked = np.arange(len(rows)), batch[list(rows)]
     width = np.ptp(settings.bounds, axis=1)
     width[width == 0] = 1
     if (np.abs(told - asked) > _SAME * width).any():
@@ -48,7 +52,7 @@ def match(F: Any, asked: np.ndarray, settings: SearchSettings) -> tuple[np.ndarr
                 f"Row {row} of the table (counting from 0) has {run[row].tolist()} for "
                 f"{settings.variables}, and something in that is {fault}. {_REMEDY}"
             )
-    return order, run
+    return [rows[place] for place in order.tolist()], run
 
 
 def in_order_of(F: Any, G: Any) -> Any:
@@ -65,15 +69,17 @@ def _variables_in(F: Any, count: int, settings: SearchSettings) -> np.ndarray | 
     rows = named_rows(F, count, objectives) if names and objectives else None
     if not rows:
         return None
-    records = [
-        dict(row) if isinstance(row, Mapping) or hasattr(row, "iloc") else {} for row in rows
-    ]
     # A name that is also an objective's stands for what was measured.
-    cells = [
-        [np.nan if n in (objectives or ()) else r.get(n, np.nan) for n in names] for r in records
-    ]
-    told = as_floats(cells, f"The columns {names}")
+    keys = [None if name in (objectives or ()) else name for name in names]
+    told = np.array([[_number(row, key) for key in keys] for row in rows])
     return None if np.isnan(told).all() else told
+
+
+def _number(row: Any, key: str | None) -> float:
+    try:
+        return float(row.get(key))
+    except (AttributeError, TypeError, ValueError):  # a failed row, a missing name, or a remark
+        return np.nan
 
 
 def _is_shuffled(F: Any) -> bool:

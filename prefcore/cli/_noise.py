@@ -1,7 +1,6 @@
 """What `prefcore select` does about noise: pick by estimates, or warn that it would be wise."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +11,7 @@ from prefcore._experiments.sheet import read_columns, side_of
 from prefcore._inputs.warnings import warn
 from prefcore.files import SolutionFile
 from prefcore.files.columns import resolve
-from prefcore.files.numbers import is_number, to_number
+from prefcore.files.numbers import to_numbers
 from prefcore.files.table import count, fold
 from prefcore.files.where import COMPARISONS, parse_limit, split_limit, word
 from prefcore.files.writing import Excerpt
@@ -76,11 +75,14 @@ class Estimated:
         self.solutions = replace(
             measured, F=F[is_kept], lines=lines, notes=(*measured.notes, *notes)
         )
-        self._found = {j: both[:, is_kept] for j, both in by_column.items()}
+        self._found = {
+            j: np.vstack([both, columns[j].results()])[:, is_kept] for j, both in by_column.items()
+        }
 
     def put_into(self, excerpt: Excerpt, rows: np.ndarray) -> None:
         """Write the estimates in the measured columns, and move the measurements beside them."""
-        for j, (mean, deviation) in self._found.items():
+        for column, (mean, deviation, measured) in self._found.items():
+            j = excerpt.place_of(self.solutions._table, column, measured[rows])
             measurements = np.array([row[j] for row in excerpt.rows], object)
             for row, value in zip(excerpt.rows, rounded(mean[rows], deviation[rows]), strict=True):
                 row[j] = value
@@ -110,25 +112,23 @@ def warn_of_replicates(solutions: SolutionFile, picks: np.ndarray, limits: list[
     others = [j for j in others if j not in measured and table.origin(j) == j]
     if not others:
         return
-    columns = read_columns(table, others, solutions._mark, solutions.lines).values()
-    settings = {x.number: [_setting(cell, x.mark) for cell in x.cells] for x in columns}
-    settings = {j: cells for j, cells in settings.items() if len(set(cells)) > 1}
-    designs = list(zip(*settings.values(), strict=True))
-    counts = Counter(designs)
-    for pick in picks if designs else ():
-        if 1 < counts[designs[pick]] <= _MOST_REPLICATES:
-            twins = solutions.F[[design == designs[pick] for design in designs]]
-            if np.ptp(twins, axis=0).any():
-                names = ",".join(map(table.label, settings))
-                warn(
-                    f"{table.unit} {solutions.lines[pick]} is one of {len(twins)} rows that agree "
-                    f"in {names!r} and differ in their results. If they repeat one experiment, it "
-                    "may have been picked for its luck. To allow for noise, add --estimate-from "
-                    f'"{names}".',
-                    UserWarning,
-                )
-                return
-
-
-def _setting(cell: Any, mark: str) -> Any:
-    return to_number(cell, mark) if is_number(cell) else word(cell)
+    design_of, names = np.zeros(len(solutions), int), []
+    for column in read_columns(table, others, solutions._mark, solutions.lines).values():
+        settings = to_numbers(column.cells, column.mark)
+        if np.isnan(settings).any():
+            settings = np.array(list(map(word, column.cells)))
+        codes = np.unique(settings, return_inverse=True)[1]
+        design_of = np.unique(design_of * len(codes) + codes, return_inverse=True)[1]
+        names += [table.label(column.number)] * bool(codes.any())
+        if np.bincount(design_of)[design_of[picks]].max() == 1:
+            return
+    for pick in picks if names else ():
+        twins = solutions.F[design_of == design_of[pick]]
+        if len(twins) <= _MOST_REPLICATES and np.ptp(twins, axis=0).any():
+            warn(
+                f"{table.unit} {solutions.lines[pick]} is one of {len(twins)} rows with the same "
+                "settings and other results. If they repeat one experiment, it may have been "
+                f'picked for its luck. Against noise, add --estimate-from "{",".join(names)}".',
+                UserWarning,
+            )
+            return

@@ -40,6 +40,8 @@ def write(solutions: SolutionFile, options: dict[str, Any], arguments: argparse.
         else f"position:{j + 1}"
         for j in solutions._columns
     ]
+    pairs = zip(solutions._columns, solutions.F[rows].T, strict=True)
+    objectives = [excerpt.place_of(table, j, values) for j, values in pairs]
     name = os.path.basename(arguments.file)  # the folders are nobody else's business
     designs = Designs(
         title="Choose a design" + f" from {name}" * (name != "-"),
@@ -47,8 +49,8 @@ def write(solutions: SolutionFile, options: dict[str, Any], arguments: argparse.
         cells=excerpt.typed_rows(),
         places=[f"{table.unit} {place}" for place in solutions.lines[rows]],
         F=solutions.F[rows],
-        objectives=solutions._columns,
-        units=[unit_of(excerpt.rows[0][j]) for j in solutions._columns],
+        objectives=objectives,
+        units=[unit_of(excerpt.rows[0][j]) for j in objectives],
         keys=keys,
         command=_command(name, arguments),
         is_python=False,

@@ -55,6 +55,13 @@ class Excerpt:
         self.labels = [*self.labels, name]
         self.rows = [[*row, cell] for row, cell in zip(self.rows, cells.tolist(), strict=True)]
 
+    def place_of(self, table: InputTable, column: int, values: ArrayLike) -> int:
+        """Return where a column is. The items of a list are in none, so append their `values`."""
+        if table.origin(column) == column:
+            return column
+        self.append(table.label(column), values)
+        return len(self.labels) - 1
+
     def typed_rows(self) -> list[Row]:
         """Return the rows, with numbers in place of text in columns that hold nothing else."""
         rows = [list(row) for row in self.rows]

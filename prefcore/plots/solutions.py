@@ -31,7 +31,7 @@ __all__ = ["plot_selection"]
 
 # More than these would only slow the drawing.
 _MOST_POINTS, _MOST_LINES = 10_000, 1_000
-_LONGEST_LABEL = 40
+_LONGEST_LABEL, _LETTERS_PER_INCH = 40, 13
 # The chosen solutions in groups, each with its look.
 Series = list[tuple[np.ndarray, dict[str, Any]]]
 
@@ -98,7 +98,7 @@ def plot_selection(
     draw = {2: _plane, 3: _space}.get(n_obj, _parallel)
     figure = draw(front, series, wishes, labels, signs)
     handles, texts = figure.axes[0].get_legend_handles_labels()
-    n_columns = 4 if len(texts) > 3 and max(map(len, texts[1:])) <= 16 else 3
+    n_columns = max(1, int(_LETTERS_PER_INCH * figure.get_figwidth() / (max(map(len, texts)) + 6)))
     figure.legend(handles, texts, loc="outside lower center", ncols=n_columns)
     return figure
 

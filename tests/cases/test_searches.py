@@ -143,7 +143,8 @@ def test_a_plot_with_other_directions_than_the_selection_warns():
         plot_selection(result.archive.F, result.select().F, [0.8, 0.5])
     assert caught[0].filename == __file__
     legend = [text.get_text() for text in result.plot().legends[0].get_texts()]
-    assert legend == [f"non-dominated ({len(result.archive)})", "chosen (3)", "reference point"]
+    names = [f"id {each}" for each in result.select().ids]
+    assert legend == [f"non-dominated ({len(result.archive)})", *names, "reference point"]
 
 
 @pytest.mark.parametrize("integer", [[0], False])

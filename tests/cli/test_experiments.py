@@ -143,3 +143,12 @@ def test_the_luckiest_replicate_is_warned_of_and_loses_to_estimates(run, bookkee
     assert picks.temp[0] == 90 and "warning" not in told
     table.assign(conc=range(5)).to_csv("in.csv", index=False)
     assert "warning" not in run(command)[1]
+
+
+def test_objectives_that_are_items_of_a_list_get_columns_of_their_own(run):
+    rows = [row.split(",") for row in REPLICATES.split()]
+    Path("in.csv").write_text("temp,f\n" + "".join(f'{t},"({a}, {b})"\n' for t, a, b in rows))
+    command = "select in.csv --objectives f --maximize f --ref 90,90 -k 1"
+    picks, _ = run(f"{command} --estimate-from temp")
+    assert picks.loc[0, ["temp", "f_1", "f_1_measured"]].tolist() == [90, 81, 81]
+    assert "'f', 'f_0' and 'f_1'" in run(f"{command} --page page.html")[1]

@@ -104,8 +104,8 @@ def test_the_copy_keeps_all_else_and_no_order_matters(seed):
 @pytest.mark.parametrize("count", [4, 500])
 def test_text_groups_replicates(count):
     random = np.random.default_rng(0)
-    table = pd.DataFrame({"model": ["a", "b", "c"] * count, "size": 7})
-    table["score"] = table.model.map({"a": 0, "b": 50, "c": 9}) + random.normal(0, 2, len(table))
+    table = pd.DataFrame({"model": ["a", "7", "c"] * count, "size": 7})
+    table["score"] = table.model.map({"a": 0, "7": 50, "c": 9}) + random.normal(0, 2, len(table))
     found = pc.estimate(table, ["model", "size"], "score")
     np.testing.assert_allclose(found.score, table.groupby("model").score.transform("mean"))
     np.testing.assert_allclose(found.score_sd, 2 / np.sqrt(count), rtol=0.4)

@@ -43,7 +43,7 @@ def test_it_closes_in_from_an_empty_table():
 
 @pytest.mark.parametrize("empty", [None, [], pd.DataFrame(), pd.DataFrame(columns=["temp", "x"])])
 def test_a_first_design_fills_the_bounds(empty):
-    designs = suggest(empty, n=12, where="fumes <= 9")
+    designs = suggest(empty, n=12, where=["fumes <= 9", "smell == no"])
     assert list(designs) == list(BOUNDS) and len(designs.drop_duplicates()) == 12
     assert np.ptp(designs.temp) > 70 and designs.temp.between(40, 140).all()
 
@@ -100,10 +100,11 @@ def test_a_running_row_is_not_proposed_again(count):
     assert len(pd.concat([running, more]).drop_duplicates()) == 12
 
 
-@pytest.mark.parametrize("mark", ["failed", " Failed", np.inf])
+@pytest.mark.parametrize("mark", ["failed", " Failed", np.inf, "inf"])
 def test_it_keeps_away_from_rows_that_are_marked_as_failed(mark):
     table = random_table(60)
     table["gain"] = table.gain.astype(object).mask(table.hours < 4.5, mark)
+    table["cost"] = table.cost.mask(table.hours < 4.5)
     assert (suggest(table).hours > 4).all()
 
 

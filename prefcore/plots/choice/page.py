@@ -106,12 +106,12 @@ def choice_html(
     options = starting_options(as_points(F), ref_point=ref_point, **options)
     select(F, **options)  # for its checks and warnings
     rows = held_rows(as_points(F), options)
-    held = table.iloc[rows]
+    held, unit = table.iloc[rows], table.index.name or "row"
     designs = Designs(
         title="Choose a design",
         columns=list(map(str, table)),
         cells=held.astype(object).where(held.notna(), None).to_numpy().tolist(),
-        places=[each if isinstance(each, str) else f"row {each}" for each in held.index],
+        places=[each if isinstance(each, str) else f"{unit} {each}" for each in held.index],
         F=as_points(F)[rows],
         objectives=[list(table).index(name) for name in F],
         units=[""] * F.shape[1],
