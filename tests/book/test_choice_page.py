@@ -117,9 +117,10 @@ def any_options(F, random):
     units = [
         {"radius": 1.0, "scale": (span * random.choice([0.05, 0.25, 2])).tolist()},
         {"radius": float(random.choice([0, 0.1, 0.5])), "normalize": True},
+        {"radius": 8**0.5, "scale": (span / 12).tolist()},  # rows of a lattice lie on this edge
         {"radius": float(span.max() * random.choice([0.01, 0.25]))},
     ]
-    return units[random.integers(3)] | {
+    return units[random.integers(4)] | {
         "ref_point": wishes[random.integers(4)].tolist(),
         "k": int(random.choice([1, 2, 5, 12, 100])),
         "region": str(random.choice(["closest", "closest", "achievement", "dominance"])),
@@ -147,7 +148,7 @@ def test_the_script_picks_what_python_picks(browser, root, name):
     F = read_solutions(SAMPLES / name).F if name in FRONTS else made_up_front(name)
     F, random, page = F[pc.non_dominated(F)], np.random.default_rng(0), browser.new_page()
     page.add_script_tag(path=root / "prefcore/plots/explorer/selection.js")
-    cases = [any_options(F, random) for _ in range(60)]
+    cases = [any_options(F, random) for _ in range(80)]
     found = page.evaluate(
         """([F, cases, states]) => {
             const draws = states.map((state) => uniforms(state, 100 + ITERATIONS));
