@@ -15,6 +15,13 @@ from prefcore.files import read_solutions
 
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
 COMPLETE = optuna.trial.TrialState.COMPLETE
+HAS_NAMED_CONSTRAINTS = hasattr(optuna.Trial, "set_constraint")
+
+
+def constraints(trial):
+    if HAS_NAMED_CONSTRAINTS:
+        return trial.constraints.values()
+    return trial.system_attrs["constraints"]
 
 
 def objective(trial):
@@ -35,6 +42,8 @@ def objective(trial):
 def study(request, tmp_path_factory):
     path = str(tmp_path_factory.mktemp("optuna") / "journal.log")
     named = request.param != "constraints_func"
+    if named and not HAS_NAMED_CONSTRAINTS:
+        pytest.skip("Optuna 4 has only constraints_func")
     options = {} if named else {"constraints_func": lambda t: (0.3 - t.params["x"], -1e-7)}
     with warnings.catch_warnings(action="ignore"):
         study = optuna.create_study(
@@ -75,7 +84,7 @@ def test_optunas_table_gives_exactly_its_feasible_complete_trials(study, form):
     SAVERS[form](study, file)
     solutions = read_solutions(io.BytesIO(file.getvalue()))
     complete = study.get_trials(states=[COMPLETE])
-    feasible = [t for t in complete if all(value <= 0 for value in t.constraints.values())]
+    feasible = [t for t in complete if all(value <= 0 for value in constraints(t))]
     assert 0 < len(feasible) < len(complete)
     assert solutions.to_frame().number.tolist() == [t.number for t in feasible]
     assert solutions.F.ravel() == pytest.approx([v for t in feasible for v in t.values], abs=1e-14)
