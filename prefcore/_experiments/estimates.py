@@ -48,11 +48,9 @@ def estimate(
     2     b   78.0       3.3
     3     b   78.0       3.3
     """
-    import pandas as pd
+    from prefcore._experiments.sheet import as_frame, column_named, from_frame, read_columns
 
-    from prefcore._experiments.sheet import column_named, from_frame, read_columns
-
-    frame = pd.DataFrame(table).copy()
+    frame = as_frame(table)
     sheet = from_frame(frame)
     variables, columns = ([x] if isinstance(x, str) else list(x) for x in (variables, columns))
     if taken := [f"{name}_sd" for name in columns if f"{name}_sd" in frame]:

@@ -1,5 +1,6 @@
 """A table of experiments, from a file or a DataFrame, in which results may be missing or failed."""
 
+import os
 from collections.abc import Iterator, Sequence
 from itertools import compress
 from typing import Any, NamedTuple
@@ -36,6 +37,14 @@ class MemoryTable(InputTable):
 
     def fetch(self, places: Sequence[int]) -> list[Row]:
         return [self._rows[self._places.index(place)] for place in places]
+
+
+def as_frame(table: Any) -> Any:
+    import pandas as pd
+
+    if isinstance(table, str | os.PathLike):
+        raise TypeError(f"table must be a DataFrame. Read {table} with pandas first.")
+    return pd.DataFrame(table).copy()
 
 
 def from_frame(frame: Any) -> MemoryTable:

@@ -68,7 +68,7 @@ def suggest(
     """
     import pandas as pd
 
-    from prefcore._experiments.sheet import column_named, from_frame
+    from prefcore._experiments.sheet import as_frame, column_named, from_frame
     from prefcore._experiments.task import Task
     from prefcore.files.where import limited_name, parse_limit
 
@@ -79,7 +79,7 @@ def suggest(
             '{"cost": 10, "mass": 2} and {"width": (1, 5)}.'
         )
     limits = [where] if isinstance(where, str) else list(where or ())
-    frame = pd.DataFrame(table)
+    frame = as_frame(table)
     if not len(frame) or set(frame) <= set(bounds):  # there are no results yet, nor their columns
         needed = [*objectives, *map(limited_name, limits), *(() if len(frame) else bounds)]
         frame = frame.assign(**{name: np.nan for name in needed if name not in frame})

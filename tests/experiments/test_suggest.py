@@ -151,6 +151,7 @@ def test_unequal_units_are_warned_of_and_a_wide_table_is_not():
         (None, {"step": {"heat": 1}}, "step must"),
         (None, {"step": {"temp": 0}}, "above 0"),
         (None, {"step": {"temp": 2.5}, "integer": "temp"}, "whole"),
+        (lambda t: "results.csv", {}, "with pandas first"),
         (None, {"n": 0}, "n must"),
         (None, {"ref_point": [1, 2]}, "must be dicts"),
         (None, {"allowed": ["temp <= 50", "temp - hours >= 60"]}, "hold together"),

@@ -133,12 +133,13 @@ def starting_options(F: np.ndarray, **options: Any) -> dict[str, Any]:
     has_wish = _has_values(options["ref_point"])
     n_wishes = len(as_partial_wishes(options["ref_point"], len(signs))) if has_wish else 1
     front = F[non_dominated(F, maximize=signs < 0)] * signs
+    n_iterations = as_count(options.get("iterations", 0), "iterations", 0)
     refusals = {
         f"2 to {_MOST_OBJECTIVES} objectives": not 2 <= len(signs) <= _MOST_OBJECTIVES,
         "one reference point": n_wishes > 1,
         'the method "idss"': options["method"] != "idss",
         f"a k of at most {MOST_PICKS}": as_count(options["k"], "k") > MOST_PICKS,
-        f"at most {_MOST_ITERATIONS:,} iterations": options.get("iterations", 0) > _MOST_ITERATIONS,
+        f"at most {_MOST_ITERATIONS:,} iterations": n_iterations > _MOST_ITERATIONS,
         f"values below {_LARGEST:g}": np.abs(front).max(initial=0) > _LARGEST,
         "at least one row": not len(F),
     }
