@@ -22,7 +22,7 @@ def by_hypervolume(
     corner = np.full(len(low), 1 + _MARGIN) if corner is None else corner
     # From here on each row is the far corner of a box that starts at the origin.
     boxes = np.maximum(1 - (pool - low) / span / corner, 0)
-    if len(low) <= _MOST_EXACT_OBJECTIVES:
+    if 1 < len(low) <= _MOST_EXACT_OBJECTIVES:  # moocore 0.2 crashes on one, where rays are exact
         gains: _Exact | _Estimated = _Exact(boxes)
     else:
         gains = _Estimated(boxes, max(_LEAST_RAYS, _RAYS_PER_PICK * k), seed)

@@ -83,7 +83,7 @@ def estimates(variables: list["Column"], results: list["Column"]) -> np.ndarray:
     found = np.full((len(results), 2, len(rows)), np.nan)
     for column, both in zip(results, found, strict=True):
         if rows.any():
-            both[:, rows] = smoothed(X[rows], groups[rows], column.results()[rows])
+            both[:, rows] = smoothed(X[rows], groups.ravel()[rows], column.results()[rows])
         if count := np.count_nonzero(~np.isnan(both[0]) & np.isnan(both[1])):
             warn(
                 f"{count:,} values of {column.table.label(column.number)!r} stay as measured, with "

@@ -25,6 +25,7 @@ def smoothed(
     Models are fitted only for the rows that are wanted.
     """
     designs, design_of = np.unique(np.column_stack([groups, X]), axis=0, return_inverse=True)
+    design_of = design_of.ravel()  # NumPy 2.0.0 makes it a column
     rows = np.lexsort([y, design_of])
     rows = rows[~np.isnan(y[rows])]
     mean, deviation, counts = _of_replicates(design_of[rows], y[rows], len(designs))
