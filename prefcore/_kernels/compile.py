@@ -59,7 +59,8 @@ def _plain(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     source, fingerprint = Path(function.__code__.co_filename), fingerprint_of(function)
     for parent in cache_folders(source) if fingerprint else ():
         folder, usual = parent / f"{source.stem}.{fingerprint.hex()[:16]}.numba", _config.CACHE_DIR
-        _config.CACHE_DIR = str(folder)
+        # Two releases of numba would reuse each other's file names, which races between processes.
+        _config.CACHE_DIR = str(folder / numba.__version__)
         try:
             compiled = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # numba can write nowhere
