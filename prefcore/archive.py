@@ -134,7 +134,7 @@ class Archive(VersionedPickle):
         require_finite(points, "F", feasible)
         if len(points):
             self.table.append(self._flip(points), self._as_decisions(X, len(points)), feasible)
-            if not any(self.names) and any(labels := self._labels(F, X)):
+            if not any(self.names) and any(labels := _labels(F, X, len(points))):
                 self.names = labels
 
     def select(
@@ -230,11 +230,6 @@ class Archive(VersionedPickle):
             raise ValueError(f"{path} is damaged: some members dominate others. Restore a copy.")
         return archive
 
-    def _labels(self, F: Any, X: Any) -> Labels:
-        """A Series may be one row or one column, and only a row's labels are names."""
-        is_row = np.size(F) == self.n_obj
-        return Labels.of(*(part if is_row or np.ndim(part) == 2 else None for part in (F, X)))
-
     def _flip(self, points: np.ndarray) -> np.ndarray:
         return points * self._signs if self.maximize.any() else points
 
@@ -277,6 +272,12 @@ def _parts_of(archive: Archive) -> ArchiveParts:
     return ArchiveParts(
         archive.F, archive.X, archive.ids, archive.maximize, archive.n_added, archive.names
     )
+
+
+def _labels(F: Any, X: Any, n_rows: int) -> Labels:
+    """A Series may be one row or one column, and only a row's labels are names."""
+    named = (part if n_rows == 1 or hasattr(part, "columns") else None for part in (F, X))
+    return Labels.of(*named)
 
 
 def _feasible(CV: ArrayLike | None, n_rows: int) -> np.ndarray:

@@ -59,7 +59,8 @@ def estimate(
             "those columns are your own, rename them."
         )
     numbers = [column_named(sheet, name) for name in (*variables, *columns)]
-    read = [read_columns(sheet, numbers, ".")[j] for j in numbers]
+    by_number = read_columns(sheet, numbers, ".")
+    read = [by_number[j] for j in numbers]
     found = estimates(read[: len(variables)], read[len(variables) :])
     for name, (mean, deviation) in dict(zip(columns, found, strict=True)).items():
         frame[name] = mean

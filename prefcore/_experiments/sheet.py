@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +63,8 @@ def column_named(table: InputTable, name: Any) -> int:
     return table.names.index(str(name))
 
 
-class Column(NamedTuple):
+@dataclass(frozen=True)
+class Column:
     """The cells of one column, and their rows' places."""
 
     table: InputTable
@@ -70,18 +73,18 @@ class Column(NamedTuple):
     places: list[Any]
     cells: list[Any]
 
-    @property
+    @cached_property
     def is_empty(self) -> np.ndarray:
         """Mark blanks, and what programs write for them, such as NaN."""
         is_empty = np.array([is_blank(c) or is_missing(c) or c != c for c in self.cells], bool)
         return is_empty & ~self.has_failed
 
-    @property
+    @cached_property
     def has_failed(self) -> np.ndarray:
         is_marked = np.array([word(cell) == FAILED for cell in self.cells], bool)
         return is_marked | np.isinf(to_numbers(self.cells, self.mark))
 
-    @property
+    @cached_property
     def is_text(self) -> bool:
         """Go by most cells: a model may be called 7, and a number may be mistyped."""
         n_words = int((~self.is_empty & ~self.has_failed).sum())

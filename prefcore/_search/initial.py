@@ -57,10 +57,8 @@ def start_from(
     earlier, candidates = _rows_of(earlier, is_usable), search.breed()
     scale = None if settings.normalize else state.scale
     rows = founders(earlier, len(candidates), state.ref_points, search.signs, scale)
-    first, rest = (
-        _rows_of(earlier, rows),
-        _rows_of(earlier, np.delete(np.arange(len(earlier)), rows)),
-    )
+    first = _rows_of(earlier, rows)
+    rest = _rows_of(earlier, np.setdiff1d(np.arange(len(earlier)), rows))
     search.take_given_ids(np.r_[rest.ids, first.ids], next_id)
     search.record(np.asarray(rest.X), rest.F, rest.CV)
     state.counts[N_EVALS] = len(rest)
@@ -76,12 +74,13 @@ def _rows_of(earlier: Solutions, rows: np.ndarray) -> Solutions:
 
 
 def _evaluate_first(search: Search, X: np.ndarray) -> None:
-    once = np.sort(np.unique(X + 0.0, axis=0, return_index=True)[1])
-    if search.algorithm.never_repeats and len(once) < len(X):
-        warn(
-            f"initial repeats {len(X) - len(once):,} of its rows. {search.algorithm.name} "
-            "evaluates each point once."
-        )
+    if search.algorithm.never_repeats:
+        once = np.sort(np.unique(X + 0.0, axis=0, return_index=True)[1])
+        if n_repeats := len(X) - len(once):
+            warn(
+                f"initial repeats {n_repeats:,} of its rows. {search.algorithm.name} evaluates "
+                "each point once."
+            )
         X = X[once]
     if len(X) > search.max_evals:
         raise ValueError(

@@ -151,8 +151,8 @@ class Search(OpenBatch, VersionedPickle):
     def correct(self, rows: Sequence[int], X: np.ndarray) -> None:
         """Put the designs that were really evaluated in the place of these candidates."""
         self.X[rows] = self.state.X[self.state.counts[N_PARENTS] + np.array(rows)] = X
-        for x in X:
-            if self.whole:
+        if self.whole:
+            for x in X:
                 self.whole.is_new(x)
 
     def end_at(self, n_added: int) -> None:

@@ -103,16 +103,17 @@ def choice_html(
     options: dict[str, Any] = {"k": k, "method": method, "iterations": iterations, "seed": seed}
     options |= {"region": region, "keep_center": keep_center, "keep_ties": keep_ties}
     options |= {"radius": radius, "scale": scale, "normalize": normalize, "maximize": maximize}
-    options = starting_options(as_points(F), ref_point=ref_point, **options)
+    points = as_points(F)
+    options = starting_options(points, ref_point=ref_point, **options)
     select(F, **options)  # for its checks and warnings
-    rows = held_rows(as_points(F), options)
+    rows = held_rows(points, options)
     held, unit = table.iloc[rows], table.index.name or "row"
     designs = Designs(
         title="Choose a design",
         columns=list(map(str, table)),
         cells=held.astype(object).where(held.notna(), None).to_numpy().tolist(),
         places=[each if isinstance(each, str) else f"{unit} {each}" for each in held.index],
-        F=as_points(F)[rows],
+        F=points[rows],
         objectives=[list(table).index(name) for name in F],
         units=[""] * F.shape[1],
         keys=[repr(name) for name in F],
@@ -240,9 +241,8 @@ def _naming_column(cells: list[list[Any]], columns: Sequence[str]) -> int | None
     """Find the first column that tells all rows apart, by a text or by a number called an id."""
     for j, column in enumerate(zip(*cells, strict=True)):
         kinds = (str, int) if IDENTIFIER.fullmatch(columns[j]) else (str,)
-        if all(type(cell) in kinds and cell != "" for cell in column) and len(set(column)) == len(
-            cells
-        ):
+        are_names = all(type(cell) in kinds and cell != "" for cell in column)
+        if are_names and len(set(column)) == len(cells):
             return j
     return None
 
